@@ -1,8 +1,12 @@
 common_sources = files('error.c')
 subdir('device')
+subdir('device/media')
 subdir('timing')
+subdir('video')
 subdir('playout')
 subdir('vbi')
+subdir('vbi/detect')
+subdir('vbi/picture')
 subdir('vbi/recovery')
 
 common_lib = static_library('v4l2std-common', common_sources,

@@ -18,6 +18,7 @@ subdir('memory')
 subdir('device')
 subdir('vbi')
 subdir('capture')
+subdir('audio')
 subdir('output')
 subdir('provider')
 
@@ -47,6 +48,8 @@ if get_option('default_library') != 'shared'
     libraries: gst_deps,
     install_dir: plugin_install_dir / 'pkgconfig')
 endif
+
+subdir('record')
 
 plugin_path = get_option('prefix') / plugin_install_dir
 summary('Installs into', plugin_path)

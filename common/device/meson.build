@@ -13,5 +13,5 @@ common_sources += files(
   'standard.c',
   'tuning.c',
   'vbi-format.c',
-  'watch.c',
+  'watchdog.c',
 )

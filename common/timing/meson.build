@@ -4,7 +4,7 @@ common_sources += files(
   'frame-counter.c',
   'signal-clock.c',
   'slot.c',
-  'stamp.c',
+  'timestamp.c',
   'timecode.c',
   'timeline.c',
 )

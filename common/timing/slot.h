@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
   /* FALSE with read(): stamp, flags and sequence are then ignored. */
   gboolean stamped;
-  /* From the v4l2_buffer, untouched; see std_stamp_from_timeval(). */
+  /* From the v4l2_buffer, untouched; see std_timestamp_from_timeval(). */
   gint64 stamp;
   guint32 flags, sequence, field;
   /* CLOCK_MONOTONIC and CLOCK_REALTIME just after the dequeue. */

@@ -34,7 +34,7 @@ struct StdTimeline {
   StdCadence cadence;
   gboolean started, restarted;
 
-  StdStampReader reader;
+  StdTimestampReader reader;
   StdFrameCounter counter;
   /* Start times against the nominal time since position @origin. */
   StdFit clock;
@@ -312,7 +312,7 @@ StdTiming
 std_timeline_push (StdTimeline *self, const StdArrival *arrival)
 {
   const StdReading reading =
-      std_stamp_reader_read (&self->reader, &self->cadence, arrival);
+      std_timestamp_reader_read (&self->reader, &self->cadence, arrival);
   const gint64 position = place (self, arrival, &reading);
   StdTiming timing = {
     .stamp_kind = reading.kind,
@@ -374,7 +374,7 @@ void
 std_timeline_restart (StdTimeline *self)
 {
   self->restarted = self->discont = TRUE;
-  self->reader = (StdStampReader){ 0 };
+  self->reader = (StdTimestampReader){ 0 };
   std_frame_counter_restart (&self->counter);
 }
 

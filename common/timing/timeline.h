@@ -4,7 +4,7 @@
 #pragma once
 
 #include "common/timing/slot.h"
-#include "common/timing/stamp.h"
+#include "common/timing/timestamp.h"
 
 typedef struct StdTimeline StdTimeline;
 
@@ -15,7 +15,7 @@ typedef struct {
    * replaced, and strictly rising. */
   gint64 driver_start;
   /* What the raw stamp turned out to be. */
-  StdStampKind stamp_kind;
+  StdTimestampKind stamp_kind;
   /* Frame numbers skipped just before this one, not counting claimed ones. */
   guint64 lost;
   /* The first buffer, or one after a skipped frame or field, a restart or a

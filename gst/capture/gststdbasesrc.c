@@ -18,7 +18,7 @@ enum {
 
 typedef struct {
   GstStdCapture *capture;
-  GstStdLedger *ledger;
+  GstStdSrcStats *stats;
   GstStdClock *clock;
   gint rechoose; /* atomic */
 
@@ -58,10 +58,10 @@ gst_std_base_src_get_binding (GstStdBaseSrc *self)
   return gst_std_capture_get_binding (PRIVATE (self)->capture);
 }
 
-GstStdLedger *
-gst_std_base_src_get_ledger (GstStdBaseSrc *self)
+GstStdSrcStats *
+gst_std_base_src_get_stats (GstStdBaseSrc *self)
 {
-  return PRIVATE (self)->ledger;
+  return PRIVATE (self)->stats;
 }
 
 void
@@ -74,7 +74,7 @@ gst_std_base_src_set_provide_clock (GstStdBaseSrc *self, gboolean provide)
 }
 
 void
-gst_std_base_src_rechoose (GstStdBaseSrc *self)
+gst_std_base_src_mark_reconfigure (GstStdBaseSrc *self)
 {
   g_atomic_int_set (&PRIVATE (self)->rechoose, TRUE);
   gst_pad_mark_reconfigure (GST_BASE_SRC_PAD (self));
@@ -126,7 +126,7 @@ gst_std_base_src_start (GstBaseSrc *base)
   GST_OBJECT_LOCK (self);
   smooth = priv->timestamps == GST_STD_TIMESTAMPS_SMOOTH;
   GST_OBJECT_UNLOCK (self);
-  gst_std_ledger_reset (priv->ledger);
+  gst_std_src_stats_reset (priv->stats);
   gst_std_capture_begin (priv->capture);
   feed = gst_std_feed_new (
       self, priv->capture, clock ? priv->clock : NULL, smooth);
@@ -152,7 +152,7 @@ gst_std_base_src_stop (GstBaseSrc *base)
   if (!feed)
     return TRUE;
 
-  gst_std_ledger_flush (priv->ledger);
+  gst_std_src_stats_flush (priv->stats);
   gst_std_feed_free (feed);
   GST_STD_BASE_SRC_GET_CLASS (base)->reset (GST_STD_BASE_SRC (base));
   gst_std_capture_end (priv->capture);
@@ -252,9 +252,9 @@ gst_std_base_src_create (GstPushSrc *push, GstBuffer **buffer)
 static GstPadProbeReturn
 on_event (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
 {
-  GstStdLedger *ledger = PRIVATE (user_data)->ledger;
+  GstStdSrcStats *stats = PRIVATE (user_data)->stats;
   GstEvent *event = GST_PAD_PROBE_INFO_EVENT (info);
-  GstStdNotices notices = { 0 };
+  GstStdMessageQueue messages = { 0 };
   gboolean reset_time;
 
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP) {
@@ -265,10 +265,10 @@ on_event (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
     GST_OBJECT_UNLOCK (user_data);
   } else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS) {
     /* The final account comes first: after EOS nobody reads the bus. */
-    gst_std_ledger_flush (ledger);
-    gst_std_notices_add (
-        &notices, user_data, gst_std_ledger_get_stats (ledger));
-    gst_std_notices_post (&notices, user_data);
+    gst_std_src_stats_flush (stats);
+    gst_std_message_queue_add (
+        &messages, user_data, gst_std_src_stats_get_stats (stats));
+    gst_std_message_queue_post (&messages, user_data);
   }
   return GST_PAD_PROBE_OK;
 }
@@ -302,7 +302,7 @@ gst_std_base_src_get_property (
       g_value_set_boolean (value, gst_std_capture_has_signal (priv->capture));
       break;
     case PROP_STATS:
-      g_value_take_boxed (value, gst_std_ledger_get_stats (priv->ledger));
+      g_value_take_boxed (value, gst_std_src_stats_get_stats (priv->stats));
       break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
@@ -315,7 +315,7 @@ gst_std_base_src_finalize (GObject *object)
   GstStdBaseSrcPrivate *priv = PRIVATE (object);
 
   gst_std_capture_free (priv->capture);
-  gst_std_ledger_free (priv->ledger);
+  gst_std_src_stats_free (priv->stats);
   gst_object_unref (priv->clock);
   G_OBJECT_CLASS (gst_std_base_src_parent_class)->finalize (object);
 }
@@ -371,7 +371,7 @@ gst_std_base_src_init (GstStdBaseSrc *self)
 {
   GstStdBaseSrcPrivate *priv = PRIVATE (self);
 
-  priv->ledger = gst_std_ledger_new (GST_ELEMENT (self));
+  priv->stats = gst_std_src_stats_new (GST_ELEMENT (self));
   priv->clock = gst_std_clock_new ("GstStdSrcClock");
   gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);

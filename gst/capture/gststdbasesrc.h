@@ -6,7 +6,7 @@
 
 #include <gst/base/gstpushsrc.h>
 
-#include "capture/gststdsequencer.h"
+#include "capture/gststdtimestamper.h"
 
 #define GST_TYPE_STD_BASE_SRC (gst_std_base_src_get_type ())
 G_DECLARE_DERIVABLE_TYPE (
@@ -15,11 +15,11 @@ G_DECLARE_DERIVABLE_TYPE (
 /* The format that the device was set to. */
 typedef struct {
   GstCaps *caps; /* fixed, and owned */
-  GstStdReaderSpec reader; /* a subclass fills in up to "counted" */
+  GstStdCaptureQueueSpec reader; /* a subclass fills in up to "counted" */
   StdCadence cadence;
   gboolean pairs; /* two of the driver's buffers make one of ours */
   StdFormat format; /* of raw video; otherwise zero */
-  guint32 strides[STD_MAX_PLANES]; /* given to choose(): to ask for, or 0 */
+  guint32 strides[STD_MAX_PLANES]; /* given to set_format(): to ask for, or 0 */
 } GstStdStream;
 
 /* What becomes of frames that are missing, or that show no signal. */
@@ -47,18 +47,19 @@ struct _GstStdBaseSrcClass {
 
   /* The caps that @node could give under @standard: only the standard's own
    * with @native. It changes nothing. Any thread. */
-  GstCaps *(*offer) (GstStdBaseSrc *self, const StdNode *node,
+  GstCaps *(*probe_caps) (GstStdBaseSrc *self, const StdNode *node,
       const StdStandard *standard, gboolean native);
 
   /* With the binding locked: sets the format that suits @peer best. If none
    * does, it fails without an error. */
-  gboolean (*choose) (GstStdBaseSrc *self, const StdNode *node,
+  gboolean (*set_format) (GstStdBaseSrc *self, const StdNode *node,
       const StdTuning *tuning, GstCaps *peer, GstStdStream *stream,
       GError **error);
 
   /* What was last chosen is now in force. Called again, for the same choice,
    * when downstream's abilities change. */
-  gboolean (*adopt) (GstStdBaseSrc *self, gboolean video_meta, GError **error);
+  gboolean (*configure) (
+      GstStdBaseSrc *self, gboolean video_meta, GError **error);
 
   /* Takes the buffers of @item. Returns a writable buffer, or NULL for a gap;
    * times and offsets are left to the caller. */
@@ -76,7 +77,7 @@ struct _GstStdBaseSrcClass {
   GstStdPolicy (*get_policy) (GstStdBaseSrc *self);
 
   /* Puts back the properties of the last choice, since no new one could be
-   * made after gst_std_base_src_rechoose(). */
+   * made after gst_std_base_src_mark_reconfigure(). */
   void (*revert) (GstStdBaseSrc *self);
 
   /* A writable stand-in for the empty @item, or NULL. */
@@ -93,10 +94,10 @@ void gst_std_base_src_setup (GstStdBaseSrc *self, StdRole role);
 
 /* Owned by the element. */
 GstStdBinding *gst_std_base_src_get_binding (GstStdBaseSrc *self);
-GstStdLedger *gst_std_base_src_get_ledger (GstStdBaseSrc *self);
+GstStdSrcStats *gst_std_base_src_get_stats (GstStdBaseSrc *self);
 
 /* Whether to offer a clock at the signal's rate. Any thread. */
 void gst_std_base_src_set_provide_clock (GstStdBaseSrc *self, gboolean provide);
 
 /* The format is to be chosen anew, even if downstream still takes it. */
-void gst_std_base_src_rechoose (GstStdBaseSrc *self);
+void gst_std_base_src_mark_reconfigure (GstStdBaseSrc *self);

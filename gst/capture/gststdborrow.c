@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 gboolean
-gst_std_borrow_activate (const GstStdReaderSpec *spec, guint max_buffers)
+gst_std_borrow_activate (const GstStdCaptureQueueSpec *spec, guint max_buffers)
 {
   GstBufferPool *pool = spec->import;
   const GstAllocationParams params = { .align = sysconf (_SC_PAGESIZE) - 1 };
@@ -32,7 +32,7 @@ gst_std_borrow_activate (const GstStdReaderSpec *spec, guint max_buffers)
 
 void
 gst_std_borrow_peek_strides (
-    const GstStdReaderSpec *spec, guint32 strides[STD_MAX_PLANES])
+    const GstStdCaptureQueueSpec *spec, guint32 strides[STD_MAX_PLANES])
 {
   GstBufferPoolAcquireParams params = {
     .flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT

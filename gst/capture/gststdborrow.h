@@ -6,12 +6,12 @@
 
 /* Sets the pool up for at most @max_buffers of the driver's frames. */
 gboolean gst_std_borrow_activate (
-    const GstStdReaderSpec *spec, guint max_buffers);
+    const GstStdCaptureQueueSpec *spec, guint max_buffers);
 
 /* Sets @strides to those of the pool's buffers, if @spec would import them and
  * they differ from the driver's. */
 void gst_std_borrow_peek_strides (
-    const GstStdReaderSpec *spec, guint32 strides[STD_MAX_PLANES]);
+    const GstStdCaptureQueueSpec *spec, guint32 strides[STD_MAX_PLANES]);
 
 /* Takes the pool's @buffer, which the driver has @filled, and returns it in
  * @layout. That is a copy if the driver put the data at an offset, since the

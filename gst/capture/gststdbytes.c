@@ -7,7 +7,7 @@
 
 struct GstStdBytes {
   const StdNode *node;
-  const GstStdReaderSpec *spec;
+  const GstStdCaptureQueueSpec *spec;
   GstBufferPool *pool;
 
   GstBuffer *partial; /* what has come of the next frame */
@@ -17,7 +17,7 @@ struct GstStdBytes {
 
 GstStdBytes *
 gst_std_bytes_new (
-    const StdNode *node, const GstStdReaderSpec *spec, GError **error)
+    const StdNode *node, const GstStdCaptureQueueSpec *spec, GError **error)
 {
   GstStructure *config;
   GstStdBytes *self;
@@ -67,7 +67,7 @@ gst_std_bytes_get_room_since (const GstStdBytes *self)
 static void
 finish_frame (GstStdBytes *self, GstStdFrame *frame)
 {
-  const GstStdReaderSpec *spec = self->spec;
+  const GstStdCaptureQueueSpec *spec = self->spec;
   const gsize size =
       spec->variable ? self->n_read : spec->layout.shape.sizes[0];
 

@@ -8,7 +8,7 @@ typedef struct GstStdBytes GstStdBytes;
 
 /* @node and @spec must outlive the result. */
 GstStdBytes *gst_std_bytes_new (
-    const StdNode *node, const GstStdReaderSpec *spec, GError **error);
+    const StdNode *node, const GstStdCaptureQueueSpec *spec, GError **error);
 void gst_std_bytes_free (GstStdBytes *self);
 
 /* Call before each wait. The driver's own queue cannot be seen, so an overrun

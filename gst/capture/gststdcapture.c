@@ -32,14 +32,14 @@ struct GstStdCapture {
   GMutex polling;
 
   /* Under the binding's lock. */
-  StdWatch watch;
-  GstStdReader *reader;
+  StdWatchdog watchdog;
+  GstStdCaptureQueue *reader;
   StdNode *node; /* the reader's */
   GstPollFD pollfd;
   guint generation;
   GstStdLookout lookout;
   GError *trouble; /* the last failure since the last frame */
-  GstStdNotices notices;
+  GstStdMessageQueue messages;
 
   /* The streaming thread's own. */
   gint64 wake_at, idle_since;
@@ -58,8 +58,8 @@ close_stream (GstStdCapture *self)
   gst_poll_remove_fd (self->poll, &self->pollfd);
   g_mutex_unlock (&self->polling);
 
-  pins_file = gst_std_reader_pins_file (self->reader);
-  g_clear_pointer (&self->reader, gst_std_reader_free);
+  pins_file = gst_std_capture_queue_pins_file (self->reader);
+  g_clear_pointer (&self->reader, gst_std_capture_queue_free);
   g_clear_pointer (&self->node, std_node_unref);
   if (pins_file)
     gst_std_binding_reopen (self->binding);
@@ -72,7 +72,7 @@ on_release (gpointer user_data)
 
   self->generation++;
   if (self->reader)
-    std_watch_stopped (&self->watch, gst_std_monotonic_now ());
+    std_watchdog_stopped (&self->watchdog, gst_std_monotonic_now ());
   close_stream (self);
 }
 
@@ -107,11 +107,11 @@ gst_std_capture_get_binding (GstStdCapture *self)
 static void
 unlock_and_post (GstStdCapture *self)
 {
-  GstStdNotices notices = self->notices;
+  GstStdMessageQueue messages = self->messages;
 
-  self->notices = (GstStdNotices){ 0 };
+  self->messages = (GstStdMessageQueue){ 0 };
   gst_std_binding_unlock (self->binding);
-  gst_std_notices_post (&notices, self->element);
+  gst_std_message_queue_post (&messages, self->element);
 }
 
 void
@@ -121,7 +121,7 @@ gst_std_capture_begin (GstStdCapture *self)
       gst_std_binding_get_settings (self->binding);
 
   gst_std_binding_lock (self->binding);
-  std_watch_init (&self->watch, settings.reconnect_timeout);
+  std_watchdog_init (&self->watchdog, settings.reconnect_timeout);
   self->lookout = (GstStdLookout){ 0 };
   self->ended = FALSE;
   self->wake_at = 0;
@@ -168,17 +168,17 @@ note_failure (GstStdCapture *self, const GError *error)
   close_stream (self);
   if (gone) {
     gst_std_binding_disconnect (self->binding);
-    std_watch_gone (&self->watch, now);
+    std_watchdog_gone (&self->watchdog, now);
   } else {
     /* Which frees the buffers even if the driver would not. */
     gst_std_binding_reopen (self->binding);
-    std_watch_failed (&self->watch, now);
+    std_watchdog_failed (&self->watchdog, now);
   }
 
   /* One warning for a spell of trouble, however often it is retried. */
   if (!self->trouble && !gone)
-    gst_std_notices_warn (
-        &self->notices, self->element, "%s Restarting.", error->message);
+    gst_std_message_queue_warning (
+        &self->messages, self->element, "%s Restarting.", error->message);
   g_clear_error (&self->trouble);
   self->trouble = g_error_copy (error);
   self->wake_at = 0;
@@ -193,7 +193,7 @@ gst_std_capture_fail (GstStdCapture *self, const GError *error)
 }
 
 gboolean
-gst_std_capture_start (GstStdCapture *self, const GstStdReaderSpec *spec,
+gst_std_capture_start (GstStdCapture *self, const GstStdCaptureQueueSpec *spec,
     gint64 period, guint generation, GstStdIoMode *mode, guint *depth,
     GError **error)
 {
@@ -204,7 +204,7 @@ gst_std_capture_start (GstStdCapture *self, const GstStdReaderSpec *spec,
   gst_std_binding_lock (self->binding);
   node = gst_std_binding_get_node (self->binding);
   if (generation == self->generation)
-    self->reader = gst_std_reader_new (node, spec, error);
+    self->reader = gst_std_capture_queue_new (node, spec, error);
 
   started = self->reader != NULL;
   if (started) {
@@ -215,9 +215,9 @@ gst_std_capture_start (GstStdCapture *self, const GstStdReaderSpec *spec,
     gst_poll_fd_ctl_read (self->poll, &self->pollfd, TRUE);
     gst_poll_fd_ctl_pri (self->poll, &self->pollfd,
         std_source_change_subscribe (node, tuning.port.index));
-    std_watch_started (&self->watch, gst_std_monotonic_now (), period);
-    *mode = gst_std_reader_get_mode (self->reader);
-    *depth = gst_std_reader_get_depth (self->reader);
+    std_watchdog_started (&self->watchdog, gst_std_monotonic_now (), period);
+    *mode = gst_std_capture_queue_get_mode (self->reader);
+    *depth = gst_std_capture_queue_get_depth (self->reader);
   }
   self->wake_at = 0;
   gst_std_binding_unlock (self->binding);
@@ -229,7 +229,7 @@ gst_std_capture_stop (GstStdCapture *self, gint64 delay)
 {
   gst_std_binding_lock (self->binding);
   close_stream (self);
-  std_watch_stopped (&self->watch, gst_std_monotonic_now () + delay);
+  std_watchdog_stopped (&self->watchdog, gst_std_monotonic_now () + delay);
   self->wake_at = 0;
   gst_std_binding_unlock (self->binding);
 }
@@ -246,7 +246,7 @@ read_status (GstStdCapture *self, gint64 now)
     std_node_fail (self->node, ENODEV, "read the input's status", &error);
     note_failure (self, error);
   } else {
-    std_watch_status (&self->watch, now, port.has_signal);
+    std_watchdog_status (&self->watchdog, now, port.has_signal);
     self->confirmed = port.has_signal;
   }
 }
@@ -255,22 +255,22 @@ static void
 report_signal (GstStdCapture *self)
 {
   static const char *const causes[] = {
-    [STD_WATCH_STOPPED] = "cannot be restarted",
-    [STD_WATCH_STARTING] = "timed out before its first frame",
-    [STD_WATCH_FLOWING] = "has stopped giving frames",
-    [STD_WATCH_GONE] = "was unplugged",
+    [STD_WATCHDOG_STOPPED] = "cannot be restarted",
+    [STD_WATCHDOG_STARTING] = "timed out before its first frame",
+    [STD_WATCHDOG_FLOWING] = "has stopped giving frames",
+    [STD_WATCHDOG_GONE] = "was unplugged",
   };
   g_autofree char *device = gst_std_binding_describe (self->binding);
-  const StdWatch *watch = &self->watch;
+  const StdWatchdog *watchdog = &self->watchdog;
   g_autofree char *cause = NULL;
 
-  if (!watch->present) {
+  if (!watchdog->present) {
     cause = g_strdup_printf ("%s %s.", device,
-        watch->status || watch->state == STD_WATCH_GONE
-            ? causes[watch->state]
+        watchdog->status || watchdog->state == STD_WATCHDOG_GONE
+            ? causes[watchdog->state]
             : "has no signal on its input");
   }
-  gst_std_notices_signal (&self->notices, self->element, cause);
+  gst_std_message_queue_signal (&self->messages, self->element, cause);
 }
 
 static void
@@ -279,24 +279,25 @@ give_up (GstStdCapture *self)
   g_autofree char *device = gst_std_binding_describe (self->binding);
   g_autoptr (GError) error = NULL;
 
-  if (self->watch.state == STD_WATCH_GONE) {
+  if (self->watchdog.state == STD_WATCHDOG_GONE) {
     error = g_error_new (STD_ERROR, STD_ERROR_GONE,
         "%s was unplugged and did not come back in time. Raise "
         "\"reconnect-timeout\" to wait longer.",
         device);
   }
-  gst_std_notices_error (
-      &self->notices, self->element, error ? error : self->trouble);
+  gst_std_message_queue_error (
+      &self->messages, self->element, error ? error : self->trouble);
 }
 
-/* Does what the watch says, up to the first thing that is the caller's job.
+/* Does what the watchdog says, up to the first thing that is the caller's job.
  * With @busy the caller has a frame to pass on first. */
 static GstStdCaptureResult
 serve (GstStdCapture *self, gboolean busy)
 {
   for (;;) {
     const gint64 now = gst_std_monotonic_now ();
-    const StdAction action = std_watch_next (&self->watch, now, &self->wake_at);
+    const StdAction action =
+        std_watchdog_next (&self->watchdog, now, &self->wake_at);
 
     switch (action) {
       case STD_ACTION_WAIT:
@@ -306,15 +307,15 @@ serve (GstStdCapture *self, gboolean busy)
         return GST_STD_CAPTURE_START;
       case STD_ACTION_STOP:
         GST_INFO_OBJECT (self->element, "Restarting: %s",
-            std_loss_name (std_watch_loss (&self->watch)));
+            std_loss_name (std_watchdog_loss (&self->watchdog)));
         close_stream (self);
         break;
       case STD_ACTION_READ_STATUS:
         read_status (self, now);
         break;
       case STD_ACTION_READ_STANDARD:
-        gst_std_lookout_look (&self->lookout, self->binding, &self->watch,
-            &self->notices, self->element);
+        gst_std_lookout_look (&self->lookout, self->binding, &self->watchdog,
+            &self->messages, self->element);
         break;
       case STD_ACTION_REPORT_SIGNAL:
         report_signal (self);
@@ -323,7 +324,7 @@ serve (GstStdCapture *self, gboolean busy)
         if (!gst_std_binding_reconnect (self->binding))
           break;
         GST_INFO_OBJECT (self->element, "The device is back");
-        std_watch_returned (&self->watch, now);
+        std_watchdog_returned (&self->watchdog, now);
         self->wake_at = 0;
         return GST_STD_CAPTURE_RETURNED;
       case STD_ACTION_GIVE_UP:
@@ -370,9 +371,9 @@ take_frame (GstStdCapture *self, gint64 asked_at, GstStdCaptured *captured)
 
   if (gst_poll_fd_has_pri (self->poll, &self->pollfd) &&
       std_source_change_take (self->node))
-    std_watch_source_change (&self->watch, gst_std_monotonic_now ());
+    std_watchdog_source_change (&self->watchdog, gst_std_monotonic_now ());
 
-  result = gst_std_reader_read (self->reader, &captured->frame, &error);
+  result = gst_std_capture_queue_read (self->reader, &captured->frame, &error);
   self->false_wakes = result == STD_IO_AGAIN ? self->false_wakes + 1 : 0;
   self->ended = result == STD_IO_END ||
       (result == STD_IO_DONE &&
@@ -386,16 +387,16 @@ take_frame (GstStdCapture *self, gint64 asked_at, GstStdCaptured *captured)
   captured->monotonic = gst_std_monotonic_now ();
   captured->realtime = gst_std_realtime_now ();
   captured->waited = captured->monotonic - asked_at >= REAL_WAIT;
-  captured->absence = (GstStdAbsence){ std_watch_loss (&self->watch),
+  captured->absence = (GstStdAbsence){ std_watchdog_loss (&self->watchdog),
     captured->frame.room_since };
-  if (self->watch.status)
+  if (self->watchdog.status)
     captured->sight =
         self->confirmed ? GST_STD_SIGHT_CONFIRMED : GST_STD_SIGHT_ASSUMED;
   else
     captured->sight =
-        self->watch.present ? GST_STD_SIGHT_BLIND : GST_STD_SIGHT_LOST;
+        self->watchdog.present ? GST_STD_SIGHT_BLIND : GST_STD_SIGHT_LOST;
   self->confirmed = FALSE;
-  std_watch_frame (&self->watch, captured->monotonic);
+  std_watchdog_frame (&self->watchdog, captured->monotonic);
   g_clear_error (&self->trouble);
   return TRUE;
 }
@@ -410,7 +411,8 @@ follow_properties (GstStdCapture *self)
     return;
   self->lookout.refused_until = 0;
   if (!gst_std_binding_tune (self->binding, &error))
-    gst_std_notices_warn (&self->notices, self->element, "%s", error->message);
+    gst_std_message_queue_warning (
+        &self->messages, self->element, "%s", error->message);
 }
 
 GstStdCaptureResult
@@ -428,15 +430,16 @@ gst_std_capture_pull (
 
   gst_std_binding_lock (self->binding);
   follow_properties (self);
-  if (self->reader && !gst_std_reader_refill (self->reader, &hungry, &error))
+  if (self->reader &&
+      !gst_std_capture_queue_refill (self->reader, &hungry, &error))
     note_failure (self, error);
   if (hungry) {
-    std_watch_excuse (&self->watch, gst_std_monotonic_now ());
+    std_watchdog_reset_timeout (&self->watchdog, gst_std_monotonic_now ());
     deadline = MIN (deadline, gst_std_monotonic_now () + NAP);
   }
   /* The card's other element may have stopped us. */
-  if (!self->reader && self->watch.state == STD_WATCH_STOPPED)
-    self->wake_at = MIN (self->wake_at, MAX (self->watch.retry_at, 0));
+  if (!self->reader && self->watchdog.state == STD_WATCHDOG_STOPPED)
+    self->wake_at = MIN (self->wake_at, MAX (self->watchdog.retry_at, 0));
 
   if (wait_for_device (self, MIN (deadline, self->wake_at), &flushing))
     got = take_frame (self, self->idle_since, captured);
@@ -446,7 +449,7 @@ gst_std_capture_pull (
     result = serve (self, got);
 
   g_atomic_int_set (
-      &self->signal, self->watch.present ? SIGNAL_PRESENT : SIGNAL_ABSENT);
+      &self->signal, self->watchdog.present ? SIGNAL_PRESENT : SIGNAL_ABSENT);
   unlock_and_post (self);
 
   if (got || flushing)
@@ -460,8 +463,8 @@ gst_std_capture_get_absence (GstStdCapture *self)
   GstStdAbsence absence;
 
   gst_std_binding_lock (self->binding);
-  absence = (GstStdAbsence){ std_watch_loss (&self->watch),
-    self->reader ? gst_std_reader_get_room_since (self->reader) : 0 };
+  absence = (GstStdAbsence){ std_watchdog_loss (&self->watchdog),
+    self->reader ? gst_std_capture_queue_get_room_since (self->reader) : 0 };
   gst_std_binding_unlock (self->binding);
   return absence;
 }

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Keeps a capture device streaming: waits for its frames and does what a
- * StdWatch decides. For the streaming thread, except where noted. */
+ * StdWatchdog decides. For the streaming thread, except where noted. */
 #pragma once
 
+#include "capture/gststdcapturequeue.h"
 #include "capture/gststdlookout.h"
-#include "capture/gststdreader.h"
 
 typedef struct GstStdCapture GstStdCapture;
 
@@ -67,7 +67,7 @@ GstStdLookout *gst_std_capture_get_lookout (GstStdCapture *self);
  * returns its mode and depth. Gives FALSE and no error if the format is no
  * longer that of @generation. */
 gboolean gst_std_capture_start (GstStdCapture *self,
-    const GstStdReaderSpec *spec, gint64 period, guint generation,
+    const GstStdCaptureQueueSpec *spec, gint64 period, guint generation,
     GstStdIoMode *mode, guint *depth, GError **error);
 
 /* Stops the stream, to be started again after @delay. */

@@ -12,7 +12,7 @@ struct GstStdFeed {
   GstStdBaseSrc *src;
   const GstStdBaseSrcClass *klass;
   GstStdCapture *capture;
-  GstStdSequencer *sequencer;
+  GstStdTimestamper *timestamper;
   GstStdSupply *supply;
   GstCaps *monotonic_reference, *driver_reference;
 
@@ -40,9 +40,9 @@ gst_std_feed_new (GstStdBaseSrc *src, GstStdCapture *capture,
   self->src = src;
   self->klass = GST_STD_BASE_SRC_GET_CLASS (src);
   self->capture = capture;
-  self->sequencer = gst_std_sequencer_new (
-      GST_ELEMENT (src), clock, gst_std_base_src_get_ledger (src), smooth);
-  self->supply = gst_std_supply_new (src, capture, self->sequencer);
+  self->timestamper = gst_std_timestamper_new (
+      GST_ELEMENT (src), clock, gst_std_base_src_get_stats (src), smooth);
+  self->supply = gst_std_supply_new (src, capture, self->timestamper);
 
   /* The names that v4l2src gives them. */
   driver = g_strcanon (g_strdup (gst_std_supply_get_driver (self->supply)),
@@ -58,7 +58,7 @@ void
 gst_std_feed_free (GstStdFeed *self)
 {
   gst_std_supply_free (self->supply);
-  gst_std_sequencer_free (self->sequencer);
+  gst_std_timestamper_free (self->timestamper);
   gst_caps_unref (self->monotonic_reference);
   gst_caps_unref (self->driver_reference);
   g_free (self);
@@ -104,7 +104,7 @@ sit_out_pause (GstStdFeed *self)
     GST_OBJECT_UNLOCK (self->src);
 
     if (playing && paused)
-      gst_std_sequencer_resume (self->sequencer, resumed_at);
+      gst_std_timestamper_resume (self->timestamper, resumed_at);
     if (playing)
       return GST_FLOW_OK;
     if ((flow = gst_base_src_wait_playing (GST_BASE_SRC (self->src))) !=
@@ -164,7 +164,7 @@ admit (GstStdFeed *self, GstStdCaptured *captured)
         (NULL));
     return GST_FLOW_EOS;
   }
-  gst_std_sequencer_admit (self->sequencer, captured,
+  gst_std_timestamper_admit (self->timestamper, captured,
       captured->sight >= GST_STD_SIGHT_BLIND &&
           (stale || policy->no_signal == GST_STD_NO_SIGNAL_DROP));
   return GST_FLOW_OK;
@@ -175,8 +175,8 @@ admit (GstStdFeed *self, GstStdCaptured *captured)
 static GstFlowReturn
 fetch (GstStdFeed *self)
 {
-  const gint64 deadline = gst_std_sequencer_deadline (
-      self->sequencer, gst_std_supply_get_patience (self->supply));
+  const gint64 deadline = gst_std_timestamper_deadline (
+      self->timestamper, gst_std_supply_get_patience (self->supply));
   const gboolean overdue = deadline <= gst_std_monotonic_now ();
   GstStdCaptureResult result;
   GstStdCaptured captured;
@@ -209,7 +209,7 @@ fetch (GstStdFeed *self)
   if (overdue) {
     const GstStdAbsence absence = gst_std_capture_get_absence (self->capture);
 
-    gst_std_sequencer_claim (self->sequencer, &absence);
+    gst_std_timestamper_claim (self->timestamper, &absence);
   }
   return GST_FLOW_OK;
 }
@@ -228,8 +228,8 @@ make_filler (GstStdFeed *self, const GstStdItem *item)
   GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
   self->overrun_fillers += item->loss == STD_LOSS_CONSUMER ? 1 : 0;
   if (!item->second_field)
-    gst_std_ledger_count (
-        gst_std_base_src_get_ledger (self->src), GST_STD_COUNT_FILLED);
+    gst_std_src_stats_count (
+        gst_std_base_src_get_stats (self->src), GST_STD_COUNT_FILLED);
   return buffer;
 }
 
@@ -244,8 +244,8 @@ make_frame (GstStdFeed *self, GstStdItem *item)
     self->overrun_fillers = 0;
   self->hopeless = self->overrun_fillers >= MAX_OVERRUN_FILLERS;
   if (damaged)
-    gst_std_ledger_count (
-        gst_std_base_src_get_ledger (self->src), GST_STD_COUNT_CORRUPTED);
+    gst_std_src_stats_count (
+        gst_std_base_src_get_stats (self->src), GST_STD_COUNT_CORRUPTED);
   if (!(buffer = self->klass->process (self->src, item)))
     return NULL;
 
@@ -254,8 +254,8 @@ make_frame (GstStdFeed *self, GstStdItem *item)
           (item->sight >= GST_STD_SIGHT_BLIND ? GST_BUFFER_FLAG_GAP : 0));
   if (stamp > 0) {
     gst_buffer_add_reference_timestamp_meta (buffer,
-        item->stamp_kind == STD_STAMP_MONOTONIC ? self->monotonic_reference
-                                                : self->driver_reference,
+        item->stamp_kind == STD_TIMESTAMP_MONOTONIC ? self->monotonic_reference
+                                                    : self->driver_reference,
         stamp, GST_CLOCK_TIME_NONE);
   }
   return buffer;
@@ -300,13 +300,13 @@ gst_std_feed_create (GstStdFeed *self, GstBuffer **buffer)
   GstFlowReturn flow;
 
   if (g_atomic_int_compare_and_exchange (&self->rewound, TRUE, FALSE))
-    gst_std_sequencer_rewind (self->sequencer);
+    gst_std_timestamper_rewind (self->timestamper);
 
   *buffer = NULL;
   while (!*buffer && (flow = sit_out_pause (self)) == GST_FLOW_OK) {
     GstStdItem item;
 
-    if (gst_std_sequencer_next (self->sequencer, &item))
+    if (gst_std_timestamper_next (self->timestamper, &item))
       *buffer = make_buffer (self, &item);
     else if ((flow = fetch (self)) != GST_FLOW_OK)
       break;

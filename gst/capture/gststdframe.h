@@ -18,7 +18,7 @@ typedef struct {
   guint held; /* how many the consumer says that it keeps */
   GstCaps *caps; /* for configuring @import; not owned */
   GstBufferPool *import; /* downstream's pool or NULL; not owned */
-} GstStdReaderSpec;
+} GstStdCaptureQueueSpec;
 
 typedef struct {
   GstBuffer *buffer; /* NULL if the frame was empty */
@@ -26,7 +26,7 @@ typedef struct {
   gboolean stamped; /* FALSE if that has neither a stamp nor a sequence */
   gboolean damaged;
   /* The driver runs dry unless this buffer goes back soon. */
-  gboolean scarce;
+  gboolean low_on_buffers;
   /* Since when the driver had a place for this frame. */
   gint64 room_since;
 } GstStdFrame;

@@ -2,7 +2,7 @@
 /* Gives captured video its timecode, and reports the breaks in it. */
 #pragma once
 
-#include "capture/gststdsequencer.h"
+#include "capture/gststdtimestamper.h"
 #include "timing/gststdtimecode.h"
 
 typedef enum {

@@ -24,9 +24,9 @@ gst_std_lookout_has_refused (
 
 void
 gst_std_lookout_explain (const StdStandard *found, const StdStandard *kept,
-    const char *why, GstStdNotices *notices, GstElement *element)
+    const char *why, GstStdMessageQueue *messages, GstElement *element)
 {
-  gst_std_notices_warn (notices, element,
+  gst_std_message_queue_warning (messages, element,
       "The signal is now %s, but capture goes on as %s. %s", found->name,
       kept->name, why);
 }
@@ -55,7 +55,7 @@ has_other_colours (const GstStdLookout *self, const StdNode *node)
 
 void
 gst_std_lookout_look (GstStdLookout *self, GstStdBinding *binding,
-    StdWatch *watch, GstStdNotices *notices, GstElement *element)
+    StdWatchdog *watchdog, GstStdMessageQueue *messages, GstElement *element)
 {
   g_auto (GstStdSettings) settings = gst_std_binding_get_settings (binding);
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
@@ -66,10 +66,10 @@ gst_std_lookout_look (GstStdLookout *self, GstStdBinding *binding,
   StdStandard found = { 0 };
   gboolean news;
 
-  tuning.port.has_signal = watch->status;
+  tuning.port.has_signal = watchdog->status;
   if ((std_standard_get (node, &tuning.port, tuning.offered, &found, NULL) &&
           !std_standard_equal (&found, &tuning.standard)) ||
-      (std_watch_is_suspicious (watch) && has_other_colours (self, node)))
+      (std_watchdog_is_suspicious (watchdog) && has_other_colours (self, node)))
     finding = STD_FINDING_CHANGE;
   else if (chooses || gst_std_settings_pin (&settings))
     detection = std_standard_detect (
@@ -83,7 +83,7 @@ gst_std_lookout_look (GstStdLookout *self, GstStdBinding *binding,
       found.kind == STD_SIGNAL_ANALOG) {
     gst_std_lookout_refuse (self, &found, FALSE);
     gst_std_lookout_explain (
-        &found, &tuning.standard, GST_STD_KEPT_FOR_MUXER, notices, element);
+        &found, &tuning.standard, GST_STD_KEPT_FOR_MUXER, messages, element);
   } else if (chooses && news) {
     finding = STD_FINDING_CHANGE;
   } else if (chooses && detection == STD_DETECTED_LATER && !self->keep_caps) {
@@ -92,11 +92,11 @@ gst_std_lookout_look (GstStdLookout *self, GstStdBinding *binding,
     self->refused_until = 0;
   } else if (news) {
     gst_std_lookout_refuse (self, &found, FALSE);
-    gst_std_notices_warn (notices, element,
+    gst_std_message_queue_warning (messages, element,
         "The signal looks like %s, but the standard is pinned to %s and stays "
         "so. Set norm=auto to follow the signal.",
         found.name, tuning.standard.name);
   }
-  std_watch_standard (
-      watch, gst_std_monotonic_now (), finding, standard_key (&found));
+  std_watchdog_standard (
+      watchdog, gst_std_monotonic_now (), finding, standard_key (&found));
 }

@@ -5,9 +5,9 @@
 #pragma once
 
 #include "common/device/format.h"
-#include "common/device/watch.h"
+#include "common/device/watchdog.h"
 #include "device/gststdbinding.h"
-#include "shared/gststdnotice.h"
+#include "shared/gststdmessagequeue.h"
 
 /* Zeroed, it has refused nothing. */
 typedef struct {
@@ -17,10 +17,10 @@ typedef struct {
   gint64 refused_until;
 } GstStdLookout;
 
-/* Answers STD_ACTION_READ_STANDARD in @watch. If the signal has a standard
- * that is not to be followed, @notices get one warning from @element. */
+/* Answers STD_ACTION_READ_STANDARD in @watchdog. If the signal has a standard
+ * that is not to be followed, @messages get one warning from @element. */
 void gst_std_lookout_look (GstStdLookout *self, GstStdBinding *binding,
-    StdWatch *watch, GstStdNotices *notices, GstElement *element);
+    StdWatchdog *watchdog, GstStdMessageQueue *messages, GstElement *element);
 
 /* @standard is on the wire but is not to be followed: for as long as it stays
  * there or, with @briefly, for a few seconds. */
@@ -36,4 +36,4 @@ gboolean gst_std_lookout_has_refused (
 
 /* Adds the warning that goes with a refusal. */
 void gst_std_lookout_explain (const StdStandard *found, const StdStandard *kept,
-    const char *why, GstStdNotices *notices, GstElement *element);
+    const char *why, GstStdMessageQueue *messages, GstElement *element);

@@ -43,13 +43,13 @@ set_format (Attempt *self, GstCaps *allowed, GError **error)
   g_autoptr (StdNode) node = gst_std_binding_get_node (self->binding);
   g_autoptr (GError) failure = NULL;
 
-  if (self->klass->choose (
+  if (self->klass->set_format (
           job->src, node, &self->tuning, allowed, &job->stream, &failure))
     return TRUE;
   if (g_error_matches (failure, STD_ERROR, STD_ERROR_BUSY) &&
       gst_std_binding_get_partner (self->binding)) {
     gst_std_binding_release_card (self->binding);
-    return self->klass->choose (
+    return self->klass->set_format (
         job->src, node, &self->tuning, allowed, &job->stream, error);
   }
   if (failure)
@@ -91,7 +91,7 @@ suits (const Attempt *self, const StdStandard *standard, gboolean native)
 {
   g_autoptr (StdNode) node = gst_std_binding_get_node (self->binding);
   g_autoptr (GstCaps) caps =
-      self->klass->offer (self->job->src, node, standard, native);
+      self->klass->probe_caps (self->job->src, node, standard, native);
 
   return gst_caps_can_intersect (caps, self->job->peer);
 }
@@ -154,7 +154,7 @@ follow (Attempt *self, const StdStandard *found, GError **error)
       : "Downstream cannot take the new caps. To follow such changes, put "
         "videoscale and videorate after the source.";
   gst_std_lookout_explain (found, &before, failure ? failure->message : why,
-      &job->notices, GST_ELEMENT (job->src));
+      &job->messages, GST_ELEMENT (job->src));
   return (before.kind == STD_SIGNAL_FREE ||
              set_standard (self, &before, error)) &&
       choose (self, error);
@@ -224,7 +224,8 @@ settle (Attempt *self, GError **error)
 
   if (!self->job->current && detection == STD_DETECTED_NOTHING &&
       self->tuning.port.kind == STD_SIGNAL_ANALOG) {
-    gst_std_notices_inform (&self->job->notices, GST_ELEMENT (self->job->src),
+    gst_std_message_queue_info (&self->job->messages,
+        GST_ELEMENT (self->job->src),
         "The standard cannot be detected, since %s, so %s is used. If the "
         "picture rolls or has no colour, set \"norm\".",
         self->tuning.port.has_signal ? "the driver does not tell"
@@ -239,7 +240,7 @@ explain (const Attempt *self, GError **error)
 {
   g_autoptr (StdNode) node = gst_std_binding_get_node (self->binding);
   const StdStandard *standard = &self->tuning.standard;
-  g_autoptr (GstCaps) offer = self->klass->offer (
+  g_autoptr (GstCaps) offer = self->klass->probe_caps (
       self->job->src, node, standard, standard->kind != STD_SIGNAL_FREE);
   g_autoptr (GstCaps) best = gst_caps_is_empty (offer)
       ? gst_caps_ref (offer)
@@ -270,7 +271,7 @@ tune (Attempt *self, GError **error)
       std_standard_get (
           node, &self->tuning.port, self->tuning.offered, &drifted, NULL) &&
       !std_standard_equal (&drifted, &self->tuning.standard)) {
-    gst_std_notices_warn (&job->notices, GST_ELEMENT (job->src),
+    gst_std_message_queue_warning (&job->messages, GST_ELEMENT (job->src),
         "%s fell back to %s. Restoring %s.", node->path, drifted.name,
         self->tuning.standard.name);
   }
@@ -280,8 +281,8 @@ tune (Attempt *self, GError **error)
       g_propagate_error (error, g_steal_pointer (&failure));
       return FALSE;
     }
-    gst_std_notices_warn (
-        &job->notices, GST_ELEMENT (job->src), "%s", failure->message);
+    gst_std_message_queue_warning (
+        &job->messages, GST_ELEMENT (job->src), "%s", failure->message);
   }
   refresh (self);
   return TRUE;
@@ -326,13 +327,14 @@ gst_std_negotiation_offer (GstStdBaseSrc *src)
 
   caps = gst_caps_new_empty ();
   for (gint native = 1; native >= 0; native--) {
-    gst_caps_append (caps, klass->offer (src, node, &tuning.standard, native));
+    gst_caps_append (
+        caps, klass->probe_caps (src, node, &tuning.standard, native));
     for (guint i = 0;
          gst_std_settings_are_auto (&settings) && i < tuning.offered->len;
          i++) {
       if (is_alternative (&tuning, i))
         gst_caps_append (caps,
-            klass->offer (src, node,
+            klass->probe_caps (src, node,
                 &g_array_index (tuning.offered, StdStandard, i), native));
     }
   }

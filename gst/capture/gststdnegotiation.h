@@ -4,7 +4,7 @@
 #pragma once
 
 #include "capture/gststdbasesrc.h"
-#include "shared/gststdnotice.h"
+#include "shared/gststdmessagequeue.h"
 
 typedef struct {
   GstStdBaseSrc *src;
@@ -21,7 +21,7 @@ typedef struct {
   GstStdStream stream;
   StdStandard standard;
   guint generation;
-  GstStdNotices notices;
+  GstStdMessageQueue messages;
 } GstStdNegotiation;
 
 /* Locks the binding, and sets the port, the standard and the format. When

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "capture/gststdcaptureelements.h"
-#include "capture/gststdframer.h"
 #include "capture/gststdsrcproperties.h"
+#include "capture/gststdvideocopy.h"
 #include "device/gststdcontrols.h"
 #include "shared/gststddownstream.h"
 #include "shared/gststderror.h"
@@ -26,10 +26,10 @@ struct _GstStdSrc {
   struct v4l2_rect bounds;
 
   /* The streaming thread's. */
-  GstStdVideoWishes granted;
+  GstStdVideoSrcSettings granted;
   GstStdPicture picture;
   GstCaps *caps;
-  GstStdFramer *framer;
+  GstStdVideoCopy *video_copy;
   GstStdLabeller labeller;
   gboolean remembers;
 };
@@ -112,12 +112,13 @@ gst_std_src_get_policy (GstStdBaseSrc *base)
 }
 
 static GstCaps *
-gst_std_src_offer (GstStdBaseSrc *base, const StdNode *node,
+gst_std_src_probe_caps (GstStdBaseSrc *base, const StdNode *node,
     const StdStandard *standard, gboolean native)
 {
   const GstStdSrcProperties properties = get_properties (GST_STD_SRC (base));
 
-  return gst_std_video_offer (node, standard, &properties.wishes, native);
+  return gst_std_video_format_probe_caps (
+      node, standard, &properties.wishes, native);
 }
 
 static StdCadence
@@ -140,24 +141,24 @@ cadence_of (
 }
 
 static gboolean
-gst_std_src_choose (GstStdBaseSrc *base, const StdNode *node,
+gst_std_src_set_format (GstStdBaseSrc *base, const StdNode *node,
     const StdTuning *tuning, GstCaps *peer, GstStdStream *stream,
     GError **error)
 {
   GstStdSrc *self = GST_STD_SRC (base);
   g_auto (GstStdSettings) settings =
       gst_std_binding_get_settings (self->binding);
-  const GstStdVideoWishes wishes = get_properties (self).wishes;
-  GstStdVideoChoice choice;
+  const GstStdVideoSrcSettings wishes = get_properties (self).wishes;
+  GstStdVideoFormat choice;
   GstStdPicture picture;
   gboolean done;
 
-  if (!gst_std_video_choose (
+  if (!gst_std_video_format_fixate (
           node, &tuning->standard, &wishes, peer, &choice, error))
     return FALSE;
   memcpy (choice.format.strides, stream->strides, sizeof choice.format.strides);
   g_signal_emit (self, prepare_format_signal, 0, node->fd, choice.caps);
-  done = gst_std_video_apply (
+  done = gst_std_video_format_set (
       node, &tuning->standard, &wishes, peer, &choice, &picture, error);
 
   if (done && settings.io_mode == GST_STD_IO_RW &&
@@ -195,15 +196,15 @@ gst_std_src_revert (GstStdBaseSrc *base)
 }
 
 static gboolean
-gst_std_src_adopt (GstStdBaseSrc *base, gboolean video_meta, GError **error)
+gst_std_src_configure (GstStdBaseSrc *base, gboolean video_meta, GError **error)
 {
   GstStdSrc *self = GST_STD_SRC (base);
   const GstStdSrcProperties properties = get_properties (self);
 
-  if (!self->framer)
-    self->framer = gst_std_framer_new ();
-  gst_std_framer_configure (
-      self->framer, &self->picture, self->caps, video_meta);
+  if (!self->video_copy)
+    self->video_copy = gst_std_video_copy_new ();
+  gst_std_video_copy_configure (
+      self->video_copy, &self->picture, self->caps, video_meta);
   self->labeller.source = properties.timecode;
   self->remembers = properties.fill == GST_STD_FILL_REPEAT ||
       (properties.fill == GST_STD_FILL_BLACK &&
@@ -217,11 +218,12 @@ gst_std_src_process (GstStdBaseSrc *base, GstStdItem *item)
 {
   GstStdSrc *self = GST_STD_SRC (base);
   gboolean copied;
-  GstBuffer *buffer = gst_std_framer_process (self->framer, item, &copied);
+  GstBuffer *buffer =
+      gst_std_video_copy_process (self->video_copy, item, &copied);
 
   if (copied)
-    gst_std_ledger_count (
-        gst_std_base_src_get_ledger (base), GST_STD_COUNT_COPIED);
+    gst_std_src_stats_count (
+        gst_std_base_src_get_stats (base), GST_STD_COUNT_COPIED);
   if (buffer)
     gst_std_labeller_label (
         &self->labeller, GST_ELEMENT (self), item, &self->picture.info, buffer);
@@ -234,7 +236,7 @@ static GstBuffer *
 gst_std_src_fill (GstStdBaseSrc *base, const GstStdItem *item, GstStdFill how)
 {
   GstStdSrc *self = GST_STD_SRC (base);
-  GstBuffer *buffer = gst_std_framer_fill (self->framer, item, how);
+  GstBuffer *buffer = gst_std_video_copy_fill (self->video_copy, item, how);
 
   if (buffer && self->labeller.source == GST_STD_TIMECODE_COUNT)
     gst_std_labeller_label (
@@ -249,7 +251,7 @@ gst_std_src_sent (
   GstStdSrc *self = GST_STD_SRC (base);
 
   if (self->remembers)
-    gst_std_framer_remember (self->framer, item, buffer);
+    gst_std_video_copy_remember (self->video_copy, item, buffer);
 }
 
 static void
@@ -257,7 +259,7 @@ gst_std_src_reset (GstStdBaseSrc *base)
 {
   GstStdSrc *self = GST_STD_SRC (base);
 
-  g_clear_pointer (&self->framer, gst_std_framer_free);
+  g_clear_pointer (&self->video_copy, gst_std_video_copy_free);
   gst_clear_caps (&self->caps);
   self->labeller = (GstStdLabeller){ 0 };
 }
@@ -268,7 +270,7 @@ gst_std_src_set_property (
 {
   GstStdSrc *self = GST_STD_SRC (object);
   g_autoptr (GError) error = NULL;
-  GstStdVideoWishes before;
+  GstStdVideoSrcSettings before;
   gboolean reshaped;
 
   if (gst_std_binding_set_property (self->binding, id, value) ||
@@ -284,7 +286,7 @@ gst_std_src_set_property (
   if (error)
     GST_STD_POST_WARNING (self, error);
   else if (reshaped)
-    gst_std_base_src_rechoose (GST_STD_BASE_SRC (self));
+    gst_std_base_src_mark_reconfigure (GST_STD_BASE_SRC (self));
   else if (id == GST_STD_SRC_PROP_FREQUENCY)
     tune (self);
   else if (id == GST_STD_SRC_PROP_PROVIDE_CLOCK)
@@ -396,9 +398,9 @@ gst_std_src_class_init (GstStdSrcClass *klass)
 
   object_class->set_property = gst_std_src_set_property;
   object_class->get_property = gst_std_src_get_property;
-  base_class->offer = gst_std_src_offer;
-  base_class->choose = gst_std_src_choose;
-  base_class->adopt = gst_std_src_adopt;
+  base_class->probe_caps = gst_std_src_probe_caps;
+  base_class->set_format = gst_std_src_set_format;
+  base_class->configure = gst_std_src_configure;
   base_class->process = gst_std_src_process;
   base_class->reset = gst_std_src_reset;
   base_class->opened = gst_std_src_opened;

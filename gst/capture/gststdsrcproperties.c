@@ -139,7 +139,7 @@ gboolean
 gst_std_src_properties_set (GstStdSrcProperties *self, GstStdSrcProperty id,
     const GValue *value, GError **error)
 {
-  GstStdVideoWishes *wishes = &self->wishes;
+  GstStdVideoSrcSettings *wishes = &self->wishes;
 
   switch (id) {
     case GST_STD_SRC_PROP_CROP_TOP:
@@ -194,7 +194,7 @@ void
 gst_std_src_properties_get (
     const GstStdSrcProperties *self, GstStdSrcProperty id, GValue *value)
 {
-  const GstStdVideoWishes *wishes = &self->wishes;
+  const GstStdVideoSrcSettings *wishes = &self->wishes;
 
   switch (id) {
     case GST_STD_SRC_PROP_CROP_TOP:

@@ -4,7 +4,7 @@
 
 #include "capture/gststdbasesrc.h"
 #include "capture/gststdlabeller.h"
-#include "capture/gststdvideochoice.h"
+#include "capture/gststdvideoformat.h"
 
 typedef enum {
   GST_STD_RENEGOTIATE_AUTO,
@@ -14,7 +14,7 @@ typedef enum {
 
 /* Plain data; zeroed but for wishes.force_aspect, it has the defaults. */
 typedef struct {
-  GstStdVideoWishes wishes;
+  GstStdVideoSrcSettings wishes;
   guint64 frequency;
   gboolean provide_clock;
   GstStdTimecodeSource timecode;

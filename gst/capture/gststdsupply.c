@@ -20,7 +20,7 @@
 struct GstStdSupply {
   GstStdBaseSrc *src;
   GstStdCapture *capture;
-  GstStdSequencer *sequencer;
+  GstStdTimestamper *timestamper;
   StdIdentity identity;
 
   GstStdPolicy policy;
@@ -82,12 +82,12 @@ read_policy (GstStdSupply *self)
     self->policy = klass->get_policy (self->src);
 }
 
-static GstStdReaderSpec
+static GstStdCaptureQueueSpec
 complete_spec (const GstStdSupply *self)
 {
   g_auto (GstStdSettings) settings = gst_std_binding_get_settings (
       gst_std_capture_get_binding (self->capture));
-  GstStdReaderSpec spec = self->stream.reader;
+  GstStdCaptureQueueSpec spec = self->stream.reader;
 
   spec.io_mode = settings.io_mode;
   spec.buffers = settings.buffers;
@@ -103,19 +103,19 @@ complete_spec (const GstStdSupply *self)
 
 GstStdSupply *
 gst_std_supply_new (
-    GstStdBaseSrc *src, GstStdCapture *capture, GstStdSequencer *sequencer)
+    GstStdBaseSrc *src, GstStdCapture *capture, GstStdTimestamper *timestamper)
 {
   GstStdBinding *binding = gst_std_capture_get_binding (capture);
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
   g_autoptr (StdNode) node = gst_std_binding_get_node (binding);
   GstStdSupply *self = g_new (GstStdSupply, 1);
-  GstStdReaderSpec spec;
+  GstStdCaptureQueueSpec spec;
 
-  *self = (GstStdSupply){ src, capture, sequencer, node->identity,
+  *self = (GstStdSupply){ src, capture, timestamper, node->identity,
     .standard = tuning.standard };
   read_policy (self);
   spec = complete_spec (self);
-  update_latency (self, gst_std_reader_plan_depth (&spec, 0));
+  update_latency (self, gst_std_capture_queue_plan_depth (&spec, 0));
   return self;
 }
 
@@ -195,11 +195,11 @@ negotiate (GstStdSupply *self, gboolean *changed, GError **error)
   if (done && job.standard.name[0] &&
       (!self->stream.caps ||
           !std_standard_equal (&job.standard, &self->standard))) {
-    gst_std_notices_add (&job.notices, GST_ELEMENT (self->src),
+    gst_std_message_queue_add (&job.messages, GST_ELEMENT (self->src),
         gst_structure_new ("v4l2std-standard", "norm", G_TYPE_STRING,
             job.standard.name, NULL));
   }
-  gst_std_notices_post (&job.notices, GST_ELEMENT (self->src));
+  gst_std_message_queue_post (&job.messages, GST_ELEMENT (self->src));
   if (!done)
     return FALSE;
 
@@ -227,7 +227,7 @@ adopt (GstStdSupply *self)
 {
   g_autoptr (GError) error = NULL;
 
-  if (GST_STD_BASE_SRC_GET_CLASS (self->src)->adopt (
+  if (GST_STD_BASE_SRC_GET_CLASS (self->src)->configure (
           self->src, self->video_meta, &error))
     return TRUE;
   GST_STD_POST_ERROR (self->src, error);
@@ -340,7 +340,7 @@ handle_failure (GstStdSupply *self, const GError *error)
 static gboolean
 learn_strides (GstStdSupply *self)
 {
-  const GstStdReaderSpec spec = complete_spec (self);
+  const GstStdCaptureQueueSpec spec = complete_spec (self);
   guint32 strides[STD_MAX_PLANES] = { 0 };
 
   gst_std_borrow_peek_strides (&spec, strides);
@@ -371,11 +371,11 @@ renegotiate (GstStdSupply *self)
 GstFlowReturn
 gst_std_supply_start (GstStdSupply *self)
 {
-  GstStdLedger *ledger = gst_std_base_src_get_ledger (self->src);
+  GstStdSrcStats *stats = gst_std_base_src_get_stats (self->src);
   const StdCadence *cadence = &self->stream.cadence;
   GstFlowReturn flow = self->fresh ? GST_FLOW_OK : renegotiate (self);
   g_autoptr (GError) error = NULL;
-  GstStdReaderSpec spec;
+  GstStdCaptureQueueSpec spec;
   GstStdIoMode mode;
   guint depth;
 
@@ -389,7 +389,7 @@ gst_std_supply_start (GstStdSupply *self)
     return flow;
 
   /* Whatever goes out from here on is in the new caps. */
-  gst_std_sequencer_restart (self->sequencer, cadence, self->stream.pairs);
+  gst_std_timestamper_restart (self->timestamper, cadence, self->stream.pairs);
   self->fresh = FALSE;
   spec = complete_spec (self);
   if (!gst_std_capture_start (self->capture, &spec,
@@ -398,12 +398,12 @@ gst_std_supply_start (GstStdSupply *self)
     return error ? handle_failure (self, error) : GST_FLOW_OK;
 
   if (self->has_streamed)
-    gst_std_ledger_count (ledger, GST_STD_COUNT_RESTARTS);
+    gst_std_src_stats_count (stats, GST_STD_COUNT_RESTARTS);
   self->has_streamed = TRUE;
   self->failures = 0;
   GST_INFO_OBJECT (self->src, "Streaming in io-mode=%s with %u buffers",
       gst_std_io_mode_name (mode), depth);
-  gst_std_ledger_set_stream (ledger, mode, depth);
+  gst_std_src_stats_set_stream (stats, mode, depth);
   if (update_latency (self, depth))
     gst_element_post_message (GST_ELEMENT (self->src),
         gst_message_new_latency (GST_OBJECT (self->src)));

@@ -10,7 +10,7 @@ typedef struct GstStdSupply GstStdSupply;
 
 /* Lasts from PAUSED until READY. None of the arguments is referenced. */
 GstStdSupply *gst_std_supply_new (
-    GstStdBaseSrc *src, GstStdCapture *capture, GstStdSequencer *sequencer);
+    GstStdBaseSrc *src, GstStdCapture *capture, GstStdTimestamper *timestamper);
 void gst_std_supply_free (GstStdSupply *self);
 
 /* For GstBaseSrc's negotiate and decide_allocation. FALSE after posting an

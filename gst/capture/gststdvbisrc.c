@@ -2,7 +2,7 @@
 /* vbisrc: VBI capture, in whichever form downstream asks for. */
 #include "capture/gststdbasesrc.h"
 #include "capture/gststdcaptureelements.h"
-#include "capture/gststdvbichoice.h"
+#include "capture/gststdvbiformat.h"
 #include "common/device/vbi-format.h"
 #include "vbi/gststdvbiconverter.h"
 
@@ -22,7 +22,7 @@ struct _GstStdVbiSrc {
   GstStdBaseSrc parent;
 
   /* Under the object lock. */
-  GstStdVbiWishes wishes;
+  GstStdVbiSrcSettings wishes;
   GstStdVbiRecovery recovery;
 
   /* The streaming thread's. */
@@ -39,10 +39,10 @@ GST_ELEMENT_REGISTER_DEFINE (
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_STD_VBI_ALL_CAPS));
 
-static GstStdVbiWishes
+static GstStdVbiSrcSettings
 get_wishes (GstStdVbiSrc *self)
 {
-  GstStdVbiWishes wishes;
+  GstStdVbiSrcSettings wishes;
 
   GST_OBJECT_LOCK (self);
   wishes = self->wishes;
@@ -51,12 +51,12 @@ get_wishes (GstStdVbiSrc *self)
 }
 
 static GstCaps *
-gst_std_vbi_src_offer (GstStdBaseSrc *base, const StdNode *node,
+gst_std_vbi_src_probe_caps (GstStdBaseSrc *base, const StdNode *node,
     const StdStandard *standard, gboolean native)
 {
-  const GstStdVbiWishes wishes = get_wishes (GST_STD_VBI_SRC (base));
+  const GstStdVbiSrcSettings wishes = get_wishes (GST_STD_VBI_SRC (base));
 
-  return gst_std_vbi_offer (node, standard, &wishes, native);
+  return gst_std_vbi_format_probe_caps (node, standard, &wishes, native);
 }
 
 /* These overwrite the last four samples of a frame that is read(). */
@@ -68,17 +68,17 @@ appends_counter (const StdNode *node)
 }
 
 static gboolean
-gst_std_vbi_src_choose (GstStdBaseSrc *base, const StdNode *node,
+gst_std_vbi_src_set_format (GstStdBaseSrc *base, const StdNode *node,
     const StdTuning *tuning, GstCaps *peer, GstStdStream *stream,
     GError **error)
 {
   GstStdVbiSrc *self = GST_STD_VBI_SRC (base);
-  const GstStdVbiWishes wishes = get_wishes (self);
-  GstStdVbiChoice choice;
+  const GstStdVbiSrcSettings wishes = get_wishes (self);
+  GstStdVbiFormat choice;
   GstStdLayout layout;
   gboolean sliced;
 
-  if (!gst_std_vbi_choose (
+  if (!gst_std_vbi_format_set (
           node, &tuning->standard, &wishes, peer, &choice, error))
     return FALSE;
 
@@ -97,7 +97,8 @@ gst_std_vbi_src_choose (GstStdBaseSrc *base, const StdNode *node,
 }
 
 static gboolean
-gst_std_vbi_src_adopt (GstStdBaseSrc *base, gboolean video_meta, GError **error)
+gst_std_vbi_src_configure (
+    GstStdBaseSrc *base, gboolean video_meta, GError **error)
 {
   GstStdVbiSrc *self = GST_STD_VBI_SRC (base);
   GstStdVbiOptions options = { .live = TRUE };
@@ -126,13 +127,13 @@ gst_std_vbi_src_process (GstStdBaseSrc *base, GstStdItem *item)
   GstBuffer *buffer = NULL;
   GstMessage *message;
 
-  if (item->frames[0].scarce) {
+  if (item->frames[0].low_on_buffers) {
     GstBuffer *copy = gst_buffer_copy_deep (frame);
 
     gst_buffer_unref (frame);
     frame = copy;
-    gst_std_ledger_count (
-        gst_std_base_src_get_ledger (base), GST_STD_COUNT_COPIED);
+    gst_std_src_stats_count (
+        gst_std_base_src_get_stats (base), GST_STD_COUNT_COPIED);
   }
 
   GST_BUFFER_PTS (frame) = item->pts;
@@ -223,9 +224,9 @@ gst_std_vbi_src_class_init (GstStdVbiSrcClass *klass)
 
   object_class->set_property = gst_std_vbi_src_set_property;
   object_class->get_property = gst_std_vbi_src_get_property;
-  base_class->offer = gst_std_vbi_src_offer;
-  base_class->choose = gst_std_vbi_src_choose;
-  base_class->adopt = gst_std_vbi_src_adopt;
+  base_class->probe_caps = gst_std_vbi_src_probe_caps;
+  base_class->set_format = gst_std_vbi_src_set_format;
+  base_class->configure = gst_std_vbi_src_configure;
   base_class->process = gst_std_vbi_src_process;
   base_class->reset = gst_std_vbi_src_reset;
 

@@ -3,7 +3,7 @@ plugin_sources += files(
   'gststdcard.c',
   'gststdcolorimetry.c',
   'gststdcontrols.c',
-  'gststdoffer.c',
+  'gststdprobe.c',
   'gststdpicture.c',
   'gststdpixelformat.c',
   'gststdreport.c',

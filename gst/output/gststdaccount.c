@@ -39,7 +39,7 @@ total_dropped (const GstStdAccount *self)
 }
 
 void
-gst_std_account_drop (GstStdAccount *self, GstStdNotices *notices,
+gst_std_account_drop (GstStdAccount *self, GstStdMessageQueue *messages,
     GstElement *element, GstStdDrop reason, GstClockTime running_time)
 {
   GstStructure *drop = gst_structure_new ("v4l2std-drop", "frames",
@@ -49,7 +49,7 @@ gst_std_account_drop (GstStdAccount *self, GstStdNotices *notices,
   self->dropped[reason]++;
   if (GST_CLOCK_TIME_IS_VALID (running_time))
     gst_structure_set (drop, "running-time", G_TYPE_UINT64, running_time, NULL);
-  gst_std_notices_add (notices, element, drop);
+  gst_std_message_queue_add (messages, element, drop);
 
   if (gst_base_sink_is_qos_enabled (GST_BASE_SINK (element))) {
     GstMessage *qos =
@@ -58,7 +58,7 @@ gst_std_account_drop (GstStdAccount *self, GstStdNotices *notices,
 
     gst_message_set_qos_stats (
         qos, GST_FORMAT_BUFFERS, self->rendered, total_dropped (self));
-    g_queue_push_tail (&notices->messages, qos);
+    g_queue_push_tail (&messages->queue, qos);
   }
 }
 

@@ -2,9 +2,9 @@
 /* What became of the frames that a sink was given. Plain data. */
 #pragma once
 
-#include "common/device/watch.h"
+#include "common/device/watchdog.h"
 #include "memory/gststdiomode.h"
-#include "shared/gststdnotice.h"
+#include "shared/gststdmessagequeue.h"
 
 typedef enum {
   GST_STD_DROP_DRIFT, /* it came in time, but the output had no slot for it */
@@ -25,11 +25,11 @@ typedef struct {
   GstStdIoMode io_mode;
 } GstStdAccount;
 
-/* Why frames are dropped while a watch has @loss as the reason. */
+/* Why frames are dropped while a watchdog has @loss as the reason. */
 GstStdDrop gst_std_drop_from_loss (StdLoss loss);
 
 /* Counts a dropped frame, and writes its v4l2std-drop and QoS messages. */
-void gst_std_account_drop (GstStdAccount *self, GstStdNotices *notices,
+void gst_std_account_drop (GstStdAccount *self, GstStdMessageQueue *messages,
     GstElement *element, GstStdDrop reason, GstClockTime running_time);
 
 /* Adds the account to @stats, those of a GstBaseSink. */

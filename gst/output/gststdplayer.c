@@ -67,10 +67,10 @@ gst_std_player_get_clock (GstStdPlayer *self)
   return self->transmitter->clock;
 }
 
-GstStdNotices *
-gst_std_player_get_notices (GstStdPlayer *self)
+GstStdMessageQueue *
+gst_std_player_get_messages (GstStdPlayer *self)
 {
-  return &self->transmitter->notices;
+  return &self->transmitter->messages;
 }
 
 GstStdLineup *
@@ -186,7 +186,7 @@ static gboolean
 expire (GstStdPlayer *self, const GstStdCue *cue, gint64 now, gint64 *deadline)
 {
   const GstStdTransmitter *transmitter = self->transmitter;
-  const StdWatch *watch = &transmitter->watch;
+  const StdWatchdog *watchdog = &transmitter->watchdog;
 
   if (cue->due == STD_TIME_NONE || cue->kind != STD_CUE_FRAME)
     return FALSE;
@@ -195,10 +195,10 @@ expire (GstStdPlayer *self, const GstStdCue *cue, gint64 now, gint64 *deadline)
     return FALSE;
   }
   drop_cue (self, cue,
-      transmitter->outlet && watch->state == STD_WATCH_STARTING &&
-              watch->present
+      transmitter->outlet && watchdog->state == STD_WATCHDOG_STARTING &&
+              watchdog->present
           ? GST_STD_DROP_STALL
-          : gst_std_drop_from_loss (std_watch_loss (watch)));
+          : gst_std_drop_from_loss (std_watchdog_loss (watchdog)));
   return TRUE;
 }
 
@@ -337,7 +337,7 @@ publish (GstStdPlayer *self)
   const GstStdTransmitter *transmitter = self->transmitter;
   const gboolean away = !transmitter->outlet;
   const GstStdProgress progress = {
-    .lost = transmitter->lost && transmitter->notices.messages.length == 0,
+    .lost = transmitter->lost && transmitter->messages.queue.length == 0,
     .away = away,
     .started_at = self->last_start,
     .shown_at = away ? 0 : find_shown_at (self),

@@ -34,7 +34,7 @@ GstStdStock *gst_std_player_get_stock (GstStdPlayer *self);
 GstStdClock *gst_std_player_get_clock (GstStdPlayer *self);
 
 /* For the functions that are called locked to add to. */
-GstStdNotices *gst_std_player_get_notices (GstStdPlayer *self);
+GstStdMessageQueue *gst_std_player_get_messages (GstStdPlayer *self);
 
 /* For READY to PAUSED, once the binding is open, and for the way back. */
 void gst_std_player_begin (GstStdPlayer *self);

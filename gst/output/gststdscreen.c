@@ -4,7 +4,7 @@
 #include "common/device/crop.h"
 #include "common/playout/choice.h"
 #include "device/gststdcolorimetry.h"
-#include "device/gststdoffer.h"
+#include "device/gststdprobe.h"
 
 #define ROLE STD_ROLE_VIDEO_OUTPUT
 
@@ -90,7 +90,7 @@ gst_std_screen_offer (GstStdBinding *binding, const StdNode *node,
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
   g_autoptr (GArray) candidates = list_candidates (binding, &tuning);
   g_autoptr (GstCaps) scaled =
-      loosen (gst_std_offer_scaled (node, ROLE, pixels, &tuning.standard));
+      loosen (gst_std_probe_scaled (node, ROLE, pixels, &tuning.standard));
   GstCaps *caps = gst_caps_new_empty ();
   GstCaps *others = gst_caps_new_empty ();
 
@@ -98,7 +98,7 @@ gst_std_screen_offer (GstStdBinding *binding, const StdNode *node,
     const StdStandard *standard = &g_array_index (candidates, StdStandard, i);
 
     gst_caps_append (caps,
-        gst_std_offer_native (node, ROLE, pixels, standard,
+        gst_std_probe_native (node, ROLE, pixels, standard,
             standard->interlaced ? settings->field_order : STD_SCAN_UNKNOWN));
     if (i > 0 && standard->kind == STD_SIGNAL_ANALOG)
       append_scaled (others, scaled, standard);

@@ -23,7 +23,7 @@ gst_std_transmitter_drop (
     GstStdTransmitter *self, GstStdDrop reason, GstClockTime running_time)
 {
   gst_std_account_drop (
-      &self->account, &self->notices, self->element, reason, running_time);
+      &self->account, &self->messages, self->element, reason, running_time);
 }
 
 /* The oldest frame with the driver is on the wire; the others never get there.
@@ -70,7 +70,7 @@ on_release (gpointer user_data)
   GstStdTransmitter *self = user_data;
 
   if (self->outlet)
-    std_watch_stopped (&self->watch, gst_std_monotonic_now ());
+    std_watchdog_stopped (&self->watchdog, gst_std_monotonic_now ());
   close_outlet (self, GST_STD_DROP_RECONFIGURE);
 }
 
@@ -112,7 +112,7 @@ gst_std_transmitter_begin (GstStdTransmitter *self)
   g_auto (GstStdSettings) settings =
       gst_std_binding_get_settings (self->binding);
 
-  std_watch_init (&self->watch, settings.reconnect_timeout);
+  std_watchdog_init (&self->watchdog, settings.reconnect_timeout);
   self->options.mode = settings.io_mode;
   self->options.buffers = settings.buffers;
   self->account = (GstStdAccount){ 0 };
@@ -142,16 +142,16 @@ note_failure (GstStdTransmitter *self, const GError *error)
   if (g_error_matches (error, STD_ERROR, STD_ERROR_GONE)) {
     close_outlet (self, GST_STD_DROP_UNPLUGGED);
     gst_std_binding_disconnect (self->binding);
-    std_watch_gone (&self->watch, now);
+    std_watchdog_gone (&self->watchdog, now);
   } else {
     close_outlet (self, GST_STD_DROP_ERROR);
     /* Only closing the file is sure to free a failing driver's buffers. */
     gst_std_binding_reopen (self->binding);
-    std_watch_failed (&self->watch, now);
+    std_watchdog_failed (&self->watchdog, now);
     /* One warning for a spell of trouble, however often it is retried. */
     if (!self->trouble)
-      gst_std_notices_warn (
-          &self->notices, self->element, "%s Restarting.", error->message);
+      gst_std_message_queue_warning (
+          &self->messages, self->element, "%s Restarting.", error->message);
   }
   g_clear_error (&self->trouble);
   self->trouble = g_error_copy (error);
@@ -186,7 +186,7 @@ open_outlet (GstStdTransmitter *self, GError **error)
   self->account.io_mode = gst_std_outlet_get_mode (self->outlet);
   GST_INFO_OBJECT (self->element, "playing through %s with io-mode=%s",
       self->node->path, gst_std_io_mode_name (self->account.io_mode));
-  std_watch_started (&self->watch, gst_std_monotonic_now (),
+  std_watchdog_started (&self->watchdog, gst_std_monotonic_now (),
       self->format.cadence.steady ? std_schedule_get_period (self->schedule)
                                   : 0);
   gst_std_transmitter_wake (self);
@@ -216,7 +216,7 @@ gst_std_transmitter_configure (
   self->has_sent = FALSE;
   self->configured = TRUE;
   gst_std_binding_set_active (self->binding, TRUE);
-  if (self->watch.state == STD_WATCH_GONE || open_outlet (self, &failure))
+  if (self->watchdog.state == STD_WATCHDOG_GONE || open_outlet (self, &failure))
     return TRUE;
 
   if (g_error_matches (failure, STD_ERROR, STD_ERROR_GONE) ||
@@ -272,7 +272,7 @@ note_returned (GstStdTransmitter *self, const StdBuffer *returned)
 
   memmove (self->sent, self->sent + 1, --self->n_sent * sizeof self->sent[0]);
   self->account.corrupted += (returned->flags & V4L2_BUF_FLAG_ERROR) != 0;
-  std_watch_frame (&self->watch, arrival.monotonic);
+  std_watchdog_frame (&self->watchdog, arrival.monotonic);
   g_clear_error (&self->trouble);
 
   if (std_schedule_get_depth (self->schedule) == 0 ||
@@ -324,11 +324,11 @@ static void
 note_refusal (GstStdTransmitter *self, const GError *error)
 {
   if (!self->has_played || ++self->refusals >= MAX_REFUSALS) {
-    gst_std_notices_error (&self->notices, self->element, error);
+    gst_std_message_queue_error (&self->messages, self->element, error);
     self->lost = TRUE;
   } else if (!self->warned_of_refusal) {
-    gst_std_notices_warn (
-        &self->notices, self->element, "Dropping frames: %s", error->message);
+    gst_std_message_queue_warning (
+        &self->messages, self->element, "Dropping frames: %s", error->message);
     self->warned_of_refusal = TRUE;
   }
 }
@@ -375,7 +375,7 @@ read_status (GstStdTransmitter *self, gint64 now)
     std_node_fail (self->node, ENODEV, "play", &error);
     note_failure (self, error);
   } else {
-    std_watch_status (&self->watch, now, TRUE);
+    std_watchdog_status (&self->watchdog, now, TRUE);
   }
 }
 
@@ -384,11 +384,11 @@ report_signal (GstStdTransmitter *self)
 {
   g_autofree char *device = gst_std_binding_describe (self->binding);
   g_autofree char *cause = g_strdup_printf ("%s %s.", device,
-      self->watch.state == STD_WATCH_GONE ? "was unplugged"
-                                          : "has stopped taking frames");
+      self->watchdog.state == STD_WATCHDOG_GONE ? "was unplugged"
+                                                : "has stopped taking frames");
 
-  gst_std_notices_signal (
-      &self->notices, self->element, self->watch.present ? NULL : cause);
+  gst_std_message_queue_signal (
+      &self->messages, self->element, self->watchdog.present ? NULL : cause);
 }
 
 static void
@@ -396,14 +396,14 @@ give_up (GstStdTransmitter *self)
 {
   g_autofree char *device = gst_std_binding_describe (self->binding);
 
-  if (self->watch.state == STD_WATCH_GONE) {
+  if (self->watchdog.state == STD_WATCHDOG_GONE) {
     g_clear_error (&self->trouble);
     self->trouble = g_error_new (STD_ERROR, STD_ERROR_GONE,
         "%s was unplugged and did not come back in time. Raise "
         "\"reconnect-timeout\" to wait longer.",
         device);
   }
-  gst_std_notices_error (&self->notices, self->element, self->trouble);
+  gst_std_message_queue_error (&self->messages, self->element, self->trouble);
   self->lost = TRUE;
 }
 
@@ -418,7 +418,7 @@ gboolean
 gst_std_transmitter_serve (GstStdTransmitter *self, gint64 *deadline)
 {
   if (self->outlet && !is_owed_a_frame (self))
-    std_watch_excuse (&self->watch, gst_std_monotonic_now ());
+    std_watchdog_reset_timeout (&self->watchdog, gst_std_monotonic_now ());
   if (self->outlet)
     collect (self);
 
@@ -426,7 +426,7 @@ gst_std_transmitter_serve (GstStdTransmitter *self, gint64 *deadline)
     const gint64 now = gst_std_monotonic_now ();
     gint64 next;
 
-    switch (std_watch_next (&self->watch, now, &next)) {
+    switch (std_watchdog_next (&self->watchdog, now, &next)) {
       case STD_ACTION_WAIT:
         *deadline = MIN (*deadline, next);
         return FALSE;
@@ -441,7 +441,7 @@ gst_std_transmitter_serve (GstStdTransmitter *self, gint64 *deadline)
         read_status (self, now);
         break;
       case STD_ACTION_READ_STANDARD:
-        std_watch_standard (&self->watch, now, STD_FINDING_NOTHING, 0);
+        std_watchdog_standard (&self->watchdog, now, STD_FINDING_NOTHING, 0);
         break;
       case STD_ACTION_REPORT_SIGNAL:
         report_signal (self);
@@ -449,7 +449,7 @@ gst_std_transmitter_serve (GstStdTransmitter *self, gint64 *deadline)
       case STD_ACTION_RECONNECT:
         if (!gst_std_binding_reconnect (self->binding))
           break;
-        std_watch_returned (&self->watch, now);
+        std_watchdog_returned (&self->watchdog, now);
         return TRUE;
       case STD_ACTION_GIVE_UP:
         give_up (self);
@@ -462,11 +462,11 @@ gst_std_transmitter_serve (GstStdTransmitter *self, gint64 *deadline)
 void
 gst_std_transmitter_unlock (GstStdTransmitter *self)
 {
-  GstStdNotices notices = self->notices;
+  GstStdMessageQueue messages = self->messages;
 
-  self->notices = (GstStdNotices){ 0 };
+  self->messages = (GstStdMessageQueue){ 0 };
   gst_std_binding_unlock (self->binding);
-  gst_std_notices_post (&notices, self->element);
+  gst_std_message_queue_post (&messages, self->element);
 }
 
 /* An idle output polls as an error, so the file is listened to only while it
@@ -493,7 +493,7 @@ gst_std_transmitter_wait (GstStdTransmitter *self, gint64 deadline)
   const gint64 now = gst_std_monotonic_now ();
   gboolean ready;
 
-  if (self->notices.messages.length > 0) {
+  if (self->messages.queue.length > 0) {
     gst_std_transmitter_unlock (self);
     gst_std_binding_lock (self->binding);
     return;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Keeps an output streaming: opens its outlet, takes back the frames that have
- * been shown, and does what a StdWatch decides. Unless noted, a function needs
- * the binding's lock, which also guards the members that can be read. */
+ * been shown, and does what a StdWatchdog decides. Unless noted, a function
+ * needs the binding's lock, which also guards the members that can be read. */
 #pragma once
 
 #include "common/playout/fates.h"
@@ -28,8 +28,8 @@ typedef struct {
   GstStdStock *stock;
   GstStdClock *clock;
   GstStdAccount account;
-  GstStdNotices notices;
-  StdWatch watch;
+  GstStdMessageQueue messages;
+  StdWatchdog watchdog;
   gboolean lost; /* for good; an error has been noticed */
   /* NULL while the output is down. */
   GstStdOutlet *outlet;
@@ -103,7 +103,7 @@ GstStdPush gst_std_transmitter_send (
 void gst_std_transmitter_drop (
     GstStdTransmitter *self, GstStdDrop reason, GstClockTime running_time);
 
-/* Drops the lock, and posts the notices. */
+/* Drops the lock, and posts the messages. */
 void gst_std_transmitter_unlock (GstStdTransmitter *self);
 
 /* Drops the lock until @deadline, until the driver returns a buffer, or until

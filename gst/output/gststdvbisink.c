@@ -318,7 +318,7 @@ gst_std_vbi_sink_constructed (GObject *object)
   G_OBJECT_CLASS (gst_std_vbi_sink_parent_class)->constructed (object);
   GST_STD_VBI_SINK (object)->writer = gst_std_vbi_writer_new (
       GST_ELEMENT (object), gst_std_sink_get_binding (sink),
-      gst_std_player_get_notices (gst_std_sink_get_player (sink)));
+      gst_std_player_get_messages (gst_std_sink_get_player (sink)));
 }
 
 static void

@@ -12,7 +12,7 @@
 struct GstStdVbiWriter {
   GstElement *element;
   GstStdBinding *binding;
-  GstStdNotices *notices;
+  GstStdMessageQueue *messages;
   gint wss; /* atomic */
 
   GstStdVbiStream stream;
@@ -33,11 +33,11 @@ struct GstStdVbiWriter {
 
 GstStdVbiWriter *
 gst_std_vbi_writer_new (
-    GstElement *element, GstStdBinding *binding, GstStdNotices *notices)
+    GstElement *element, GstStdBinding *binding, GstStdMessageQueue *messages)
 {
   GstStdVbiWriter *self = g_new (GstStdVbiWriter, 1);
 
-  *self = (GstStdVbiWriter){ element, binding, notices, -1,
+  *self = (GstStdVbiWriter){ element, binding, messages, -1,
     .in = g_array_new (FALSE, FALSE, sizeof (StdVbiLine)),
     .out = g_array_new (FALSE, FALSE, sizeof (StdVbiLine)) };
   return self;
@@ -299,7 +299,8 @@ warn_once (GstStdVbiWriter *self, gboolean *warned, const char *text)
   g_autofree char *device = gst_std_binding_describe (self->binding);
 
   if (!*warned)
-    gst_std_notices_warn (self->notices, self->element, "%s %s", device, text);
+    gst_std_message_queue_warning (
+        self->messages, self->element, "%s %s", device, text);
   *warned = TRUE;
 }
 

@@ -10,7 +10,7 @@
 #include "common/vbi/renderer.h"
 #include "device/gststdbinding.h"
 #include "output/gststdoutlet.h"
-#include "shared/gststdnotice.h"
+#include "shared/gststdmessagequeue.h"
 
 typedef struct GstStdVbiWriter GstStdVbiWriter;
 
@@ -25,7 +25,7 @@ typedef struct {
 
 /* None of the arguments is referenced. */
 GstStdVbiWriter *gst_std_vbi_writer_new (
-    GstElement *element, GstStdBinding *binding, GstStdNotices *notices);
+    GstElement *element, GstStdBinding *binding, GstStdMessageQueue *messages);
 void gst_std_vbi_writer_free (GstStdVbiWriter *self);
 
 /* Takes effect with the next gst_std_vbi_writer_configure(). */

@@ -142,8 +142,8 @@ gst_std_video_sink_configure (GstElement *element, StdNode *node,
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (element);
   GstStdSink *sink = GST_STD_SINK (element);
-  GstStdNotices *notices =
-      gst_std_player_get_notices (gst_std_sink_get_player (sink));
+  GstStdMessageQueue *messages =
+      gst_std_player_get_messages (gst_std_sink_get_player (sink));
   const GstStdScreenSettings settings = get_settings (self);
   GstStdFlaws flaws;
 
@@ -154,9 +154,9 @@ gst_std_video_sink_configure (GstElement *element, StdNode *node,
   g_atomic_int_set (&self->first_field, format->cadence.first_field);
 
   if (flaws.misplaced && !self->warned)
-    gst_std_notices_warn (notices, element, CANNOT_PLACE);
+    gst_std_message_queue_warning (messages, element, CANNOT_PLACE);
   if (flaws.misordered && !self->warned)
-    gst_std_notices_warn (notices, element,
+    gst_std_message_queue_warning (messages, element,
         "%s cannot show the fields in the stream's order, so motion will "
         "judder. Put the fieldorder element before the sink.",
         node->path);

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "provider/gststddevice.h"
 
-#include "capture/gststdvbichoice.h"
+#include "capture/gststdvbiformat.h"
 #include "common/device/discover.h"
-#include "device/gststdoffer.h"
+#include "device/gststdprobe.h"
 #include "device/gststdreport.h"
 
 static const struct {
@@ -28,22 +28,23 @@ G_DEFINE_FINAL_TYPE (GstStdDevice, gst_std_device, GST_TYPE_DEVICE)
 static GstCaps *
 read_caps (const StdNode *node, StdRole role)
 {
-  const GstStdVbiWishes wishes = { STD_VBI_ALL_SERVICES };
+  const GstStdVbiSrcSettings wishes = { STD_VBI_ALL_SERVICES };
   g_autoptr (GPtrArray) pixels = NULL;
   g_auto (StdTuning) tuning = { 0 };
   GstCaps *caps;
 
   std_tuning_read (&tuning, node, role, NULL);
   if (role == STD_ROLE_VBI_CAPTURE && tuning.standard.kind == STD_SIGNAL_ANALOG)
-    return gst_std_vbi_offer (node, &tuning.standard, &wishes, TRUE);
+    return gst_std_vbi_format_probe_caps (
+        node, &tuning.standard, &wishes, TRUE);
   if (std_role_is_vbi (role))
     return gst_caps_from_string (GST_STD_VBI_ALL_CAPS);
 
   pixels = gst_std_pixel_formats_of (node, role);
-  caps = gst_std_offer_native (
+  caps = gst_std_probe_native (
       node, role, pixels, &tuning.standard, STD_SCAN_UNKNOWN);
   gst_caps_append (
-      caps, gst_std_offer_scaled (node, role, pixels, &tuning.standard));
+      caps, gst_std_probe_scaled (node, role, pixels, &tuning.standard));
   return caps;
 }
 

@@ -2,5 +2,5 @@ plugin_sources += files(
   'gststddownstream.c',
   'gststderror.c',
   'gststdnorm.c',
-  'gststdnotice.c',
+  'gststdmessagequeue.c',
 )

@@ -5,6 +5,10 @@
 guest_tests = []
 subdir('capture')
 subdir('output')
+subdir('grabbers')
+subdir('boards')
+subdir('audio')
+subdir('record')
 
 guest = find_program('run')
 guest_env = element_test_env + {

@@ -8,6 +8,6 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   add_decision_tests ();
-  add_watch_tests ();
+  add_watchdog_tests ();
   return g_test_run ();
 }

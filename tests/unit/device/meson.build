@@ -1,5 +1,5 @@
 test('device',
-  executable('test-device', 'decisions.c', 'main.c', 'watch.c',
+  executable('test-device', 'decisions.c', 'main.c', 'watchdog.c',
     dependencies: common_dep),
   protocol: 'tap',
   suite: 'unit')

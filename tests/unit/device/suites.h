@@ -2,4 +2,4 @@
 #pragma once
 
 void add_decision_tests (void);
-void add_watch_tests (void);
+void add_watchdog_tests (void);

@@ -69,10 +69,10 @@ stamp_of (const Rig *rig, gint64 time)
     case STAMPS_WALL_CLOCK:
       return time + rig->wall_lead;
     case STAMPS_WRAP_64:
-      return std_stamp_from_timeval (
+      return std_timestamp_from_timeval (
           G_MAXINT64 / STD_SECOND + seconds, microseconds);
     case STAMPS_WRAP_32:
-      return std_stamp_from_timeval (
+      return std_timestamp_from_timeval (
           (gint32) (G_MAXINT32 + seconds), microseconds);
     case STAMPS_SECOND_EARLY:
       return time - STD_SECOND;

@@ -91,18 +91,19 @@ test_kinds_of_stamp (void)
 {
   static const struct {
     const char *name;
-    StdStampKind kind;
+    StdTimestampKind kind;
   } kinds[N_STAMPS] = {
-    [STAMPS_MONOTONIC] = { "monotonic", STD_STAMP_MONOTONIC },
-    [STAMPS_UNFLAGGED] = { "unflagged", STD_STAMP_MONOTONIC },
-    [STAMPS_START_OF_EXPOSURE] = { "start of exposure", STD_STAMP_MONOTONIC },
-    [STAMPS_WALL_CLOCK] = { "wall clock", STD_STAMP_WALL_CLOCK },
-    [STAMPS_WRAP_64] = { "64-bit wrap", STD_STAMP_FOREIGN },
-    [STAMPS_WRAP_32] = { "32-bit wrap", STD_STAMP_FOREIGN },
-    [STAMPS_SECOND_EARLY] = { "a second early", STD_STAMP_FOREIGN },
-    [STAMPS_ZERO] = { "zero", STD_STAMP_USELESS },
-    [STAMPS_CONSTANT] = { "constant", STD_STAMP_USELESS },
-    [STAMPS_READ] = { "read()", STD_STAMP_USELESS },
+    [STAMPS_MONOTONIC] = { "monotonic", STD_TIMESTAMP_MONOTONIC },
+    [STAMPS_UNFLAGGED] = { "unflagged", STD_TIMESTAMP_MONOTONIC },
+    [STAMPS_START_OF_EXPOSURE] = { "start of exposure",
+        STD_TIMESTAMP_MONOTONIC },
+    [STAMPS_WALL_CLOCK] = { "wall clock", STD_TIMESTAMP_WALL_CLOCK },
+    [STAMPS_WRAP_64] = { "64-bit wrap", STD_TIMESTAMP_FOREIGN },
+    [STAMPS_WRAP_32] = { "32-bit wrap", STD_TIMESTAMP_FOREIGN },
+    [STAMPS_SECOND_EARLY] = { "a second early", STD_TIMESTAMP_FOREIGN },
+    [STAMPS_ZERO] = { "zero", STD_TIMESTAMP_USELESS },
+    [STAMPS_CONSTANT] = { "constant", STD_TIMESTAMP_USELESS },
+    [STAMPS_READ] = { "read()", STD_TIMESTAMP_USELESS },
   };
 
   for (Stamps stamps = 0; stamps < N_STAMPS; stamps++) {
@@ -136,7 +137,7 @@ test_future_stamps (void)
 
     const StdTiming timing = rig_expect (&rig, &capture);
     g_assert_cmpint (
-        timing.stamp_kind == STD_STAMP_MONOTONIC, ==, i < 100 || i >= 150);
+        timing.stamp_kind == STD_TIMESTAMP_MONOTONIC, ==, i < 100 || i >= 150);
     g_assert_cmpfloat_with_epsilon (
         timing.driver_start - capture.start, MEAN_LATENESS, 2100 * US);
   }
@@ -157,12 +158,12 @@ test_bad_stamps (void)
         bad.done - STD_SECOND, good.arrival.stamp, G_MININT64, G_MAXINT64 };
 
       StdTiming timing = rig_expect (&rig, &good);
-      g_assert_cmpint (timing.stamp_kind, ==, STD_STAMP_MONOTONIC);
+      g_assert_cmpint (timing.stamp_kind, ==, STD_TIMESTAMP_MONOTONIC);
       g_assert_cmpint (timing.driver_start, ==, good.arrival.stamp - 40 * MS);
 
       bad.arrival.stamp = stamps[fault];
       timing = rig_expect (&rig, &bad);
-      g_assert_cmpint (timing.stamp_kind, ==, STD_STAMP_USELESS);
+      g_assert_cmpint (timing.stamp_kind, ==, STD_TIMESTAMP_USELESS);
       g_assert_cmpfloat_with_epsilon (
           timing.driver_start, bad.done - 40 * MS, 100 * US);
       g_assert_cmpfloat_with_epsilon (

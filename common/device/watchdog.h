@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What to do about a device that misbehaves: when to look at it, restart it,
+ * report its signal, or give it up. Pure state; docs/faults.md has the policy.
+ *
+ * The owner tells the watchdog what happened, then does what
+ * std_watchdog_next() says until that is to wait. Times are monotonic
+ * nanoseconds. */
+#pragma once
+
+#include "common/timing/slot.h"
+
+/* Why a frame is missing. */
+typedef enum {
+  STD_LOSS_DRIVER, /* it never came, for no reason that shows */
+  STD_LOSS_CONSUMER, /* the driver had no buffer for it */
+  STD_LOSS_DAMAGED, /* it came empty */
+  STD_LOSS_NO_SIGNAL,
+  STD_LOSS_STALL,
+  STD_LOSS_ERROR, /* the stream was restarted after a driver error */
+  STD_LOSS_RECONFIGURE, /* or for another standard, input or format */
+  STD_LOSS_UNPLUGGED,
+  STD_N_LOSSES,
+} StdLoss;
+
+/* "no-signal" and so on. */
+const char *std_loss_name (StdLoss loss);
+
+typedef enum {
+  STD_WATCHDOG_STOPPED,
+  STD_WATCHDOG_STARTING, /* streaming, with no frame yet */
+  STD_WATCHDOG_FLOWING,
+  STD_WATCHDOG_GONE,
+} StdWatchdogState;
+
+typedef enum {
+  STD_ACTION_WAIT,
+  STD_ACTION_START, /* answer with _started(), _failed() or _gone() */
+  STD_ACTION_STOP, /* free the buffers; the watchdog counts them as freed */
+  STD_ACTION_READ_STATUS, /* answer with _status() */
+  STD_ACTION_READ_STANDARD, /* answer with _standard() */
+  STD_ACTION_REPORT_SIGNAL, /* "present" has changed */
+  STD_ACTION_RECONNECT, /* answer with _returned(), if it is there */
+  STD_ACTION_GIVE_UP,
+} StdAction;
+
+typedef enum {
+  STD_FINDING_NOTHING,
+  STD_FINDING_CHANGE, /* the device or the signal has another standard */
+  STD_FINDING_BLOCKED, /* the driver detects only while it is stopped */
+} StdFinding;
+
+/* Read the first four members; the rest are private. */
+typedef struct {
+  StdWatchdogState state;
+  gboolean present; /* the signal, debounced */
+  gboolean status; /* the input's last word on it */
+  gint64 retry_at; /* while stopped or gone */
+
+  gint64 reconnect_timeout;
+  gboolean reported, has_flowed;
+  StdLoss stop_reason;
+
+  gint64 stall_limit, patience;
+  gint64 last_life; /* the last frame, or the start */
+  gint64 halt_until;
+  gboolean stalled;
+
+  gint64 trouble_since, last_failure;
+  guint failures;
+
+  gint64 status_at, status_read_at, good_since, bad_at, lost_at;
+  gboolean status_known, slower;
+  guint doubts;
+
+  gint64 standard_at;
+  guint64 candidate;
+  gboolean has_candidate, suspect, changed;
+} StdWatchdog;
+
+/* @reconnect_timeout is negative to wait for ever. */
+void std_watchdog_init (StdWatchdog *self, gint64 reconnect_timeout);
+
+/* With STD_ACTION_WAIT, @deadline is when to ask again. Before asking, take
+ * the frame that is ready, if one is. */
+StdAction std_watchdog_next (StdWatchdog *self, gint64 now, gint64 *deadline);
+
+/* Frames are now due every @period; 0 if they come when they please. */
+void std_watchdog_started (StdWatchdog *self, gint64 now, gint64 period);
+
+/* The owner stopped the stream, and will start it at @again. */
+void std_watchdog_stopped (StdWatchdog *self, gint64 again);
+
+/* A start failed, or the stream broke and has been stopped. */
+void std_watchdog_failed (StdWatchdog *self, gint64 now);
+
+void std_watchdog_gone (StdWatchdog *self, gint64 now);
+void std_watchdog_returned (StdWatchdog *self, gint64 now);
+
+void std_watchdog_frame (StdWatchdog *self, gint64 now);
+
+/* The driver's silence up to @now is not its fault: it had no buffers. */
+void std_watchdog_reset_timeout (StdWatchdog *self, gint64 now);
+
+void std_watchdog_source_change (StdWatchdog *self, gint64 now);
+void std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal);
+
+/* @key tells one changed standard from another. */
+void std_watchdog_standard (
+    StdWatchdog *self, gint64 now, StdFinding finding, guint64 key);
+
+/* Whether there is a reason, just now, to think that the signal has changed. */
+gboolean std_watchdog_is_suspicious (const StdWatchdog *self);
+
+/* Why frames are missing, as far as is known before the next one. */
+StdLoss std_watchdog_loss (const StdWatchdog *self);

@@ -1,0 +1,428 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "capture/gststdcapturequeue.h"
+
+#include "capture/gststdborrow.h"
+#include "capture/gststdbytes.h"
+#include "memory/gststdimporter.h"
+#include "timing/gststdnow.h"
+
+#define BIT(index) (G_GUINT64_CONSTANT (1) << (index))
+
+/* A third of a second of television, which rides out a slow disk. */
+#define USUAL_DEPTH 8
+/* Some drivers need this many queued and do not say so. */
+#define USUAL_RESERVE 4
+#define QUEUE_TRIES 3
+
+struct GstStdCaptureQueue {
+  StdNode *node;
+  GstStdCaptureQueueSpec spec;
+  GstStdIoMode mode;
+  GstStdBytes *bytes; /* with read(), instead of all that follows */
+
+  GstBufferPool *pool; /* over the allocator, or downstream's */
+  GstStdAllocator *allocator;
+  GstStdImporter *importer;
+  guint reserve; /* the driver is to keep this many */
+  guint refusals;
+
+  /* Under this lock, which is taken after the allocator's. */
+  GMutex lock;
+  StdQueue *queue;
+  guint64 idle; /* of the allocator's: neither lent nor queued */
+  gint64 queued_at[STD_MAX_BUFFERS];
+};
+
+static gboolean
+push_locked (GstStdCaptureQueue *self, const StdBuffer *buffer, GError **error)
+{
+  self->queued_at[buffer->index] = gst_std_monotonic_now ();
+  return std_queue_push (self->queue, buffer, error);
+}
+
+/* Straight back to the driver, even while the streaming thread is blocked. A
+ * failure is left for that thread to repeat and report. */
+static void
+on_returned (const StdBuffer *buffer, gpointer user_data)
+{
+  GstStdCaptureQueue *self = user_data;
+
+  g_mutex_lock (&self->lock);
+  if (!push_locked (self, buffer, NULL))
+    self->idle |= BIT (buffer->index);
+  g_mutex_unlock (&self->lock);
+}
+
+static gboolean
+refill_own (GstStdCaptureQueue *self, GError **error)
+{
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED =
+      g_mutex_locker_new (&self->lock);
+
+  for (guint i = 0; self->idle != 0; i++) {
+    StdBuffer buffer;
+
+    if (!(self->idle & BIT (i)))
+      continue;
+    gst_std_allocator_describe (self->allocator, i, &buffer);
+    if (!push_locked (self, &buffer, error))
+      return FALSE;
+    self->idle &= ~BIT (i);
+  }
+  return TRUE;
+}
+
+static gboolean
+refill_imported (GstStdCaptureQueue *self, GError **error)
+{
+  GstBufferPoolAcquireParams params = {
+    .flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT
+  };
+
+  while (!gst_std_importer_is_full (self->importer)) {
+    g_autoptr (GstBuffer) buffer = NULL;
+    const GstFlowReturn flow =
+        gst_buffer_pool_acquire_buffer (self->pool, &buffer, &params);
+    StdBuffer described;
+
+    if (flow == GST_FLOW_EOS)
+      break;
+    if (flow != GST_FLOW_OK) {
+      g_set_error (error, STD_ERROR, STD_ERROR_DRIVER,
+          "The next element no longer gives buffers for %s to import. Set "
+          "io-mode to auto.",
+          self->node->path);
+      return FALSE;
+    }
+    if (!gst_std_importer_attach (self->importer, buffer, &described, error))
+      return FALSE;
+    if (!push_locked (self, &described, error)) {
+      gst_buffer_unref (
+          gst_std_importer_detach (self->importer, described.index));
+      return FALSE;
+    }
+  }
+  return TRUE;
+}
+
+static gboolean
+refill (GstStdCaptureQueue *self, GError **error)
+{
+  return self->importer ? refill_imported (self, error)
+                        : refill_own (self, error);
+}
+
+static guint
+n_queued (GstStdCaptureQueue *self)
+{
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED =
+      g_mutex_locker_new (&self->lock);
+
+  return std_queue_n_queued (self->queue);
+}
+
+gboolean
+gst_std_capture_queue_refill (
+    GstStdCaptureQueue *self, gboolean *hungry, GError **error)
+{
+  *hungry = FALSE;
+  if (self->bytes) {
+    gst_std_bytes_attend (self->bytes);
+    return TRUE;
+  }
+
+  for (guint i = 1; !refill (self, i == QUEUE_TRIES ? error : NULL); i++) {
+    if (i == QUEUE_TRIES)
+      return FALSE;
+  }
+  *hungry = self->importer && n_queued (self) < self->reserve;
+  return TRUE;
+}
+
+guint
+gst_std_capture_queue_plan_depth (
+    const GstStdCaptureQueueSpec *spec, guint minimum)
+{
+  if (spec->buffers > 0)
+    return MAX (spec->buffers, minimum + 1);
+  return MIN (
+      MAX (USUAL_DEPTH, minimum + 2) + MIN (spec->held, VIDEO_MAX_FRAME),
+      VIDEO_MAX_FRAME);
+}
+
+static void
+drop_buffers (GstStdCaptureQueue *self)
+{
+  if (self->allocator)
+    gst_std_allocator_detach (self->allocator);
+  if (self->importer)
+    std_queue_stop (self->queue);
+  g_clear_pointer (&self->importer, gst_std_importer_free);
+  g_clear_pointer (&self->queue, std_queue_free);
+
+  if (self->pool)
+    gst_buffer_pool_set_active (self->pool, FALSE);
+  gst_clear_object (&self->pool);
+  gst_clear_object (&self->allocator);
+}
+
+static gboolean
+take_memory (GstStdCaptureQueue *self, gboolean import, GError **error)
+{
+  if (import) {
+    self->pool = gst_object_ref (self->spec.import);
+    self->importer = gst_std_importer_new (self->queue, &self->spec.layout);
+    /* No more buffers than indices, so that each can keep its own. */
+    if (gst_std_borrow_activate (&self->spec, self->queue->count))
+      return TRUE;
+    g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+        "The next element's pool cannot give %u buffers of %u bytes for %s to "
+        "import. Set io-mode to auto.",
+        self->queue->count, self->spec.shape.sizes[0], self->node->path);
+    return FALSE;
+  }
+
+  self->allocator = gst_std_allocator_new (self->queue,
+      gst_std_io_mode_backing (self->mode), on_returned, self, error);
+  if (!self->allocator)
+    return FALSE;
+  self->pool =
+      GST_BUFFER_POOL (gst_std_pool_new (self->allocator, &self->spec.layout));
+  self->idle = G_MAXUINT64 >> (64 - self->queue->count);
+  return gst_buffer_pool_set_active (self->pool, TRUE);
+}
+
+/* Leaves every buffer queued, or else nothing behind. */
+static gboolean
+set_up_queue (GstStdCaptureQueue *self, GstStdIoMode mode, gboolean import,
+    GError **error)
+{
+  const guint minimum = std_queue_minimum (self->node, self->spec.type);
+  const guint asked = gst_std_capture_queue_plan_depth (&self->spec, minimum);
+  gboolean hungry;
+  guint granted;
+
+  self->mode = mode;
+  self->queue =
+      std_queue_new (self->node, self->spec.type, gst_std_io_mode_memory (mode),
+          &self->spec.shape, asked, mode == GST_STD_IO_MMAP, error);
+  if (!self->queue)
+    return FALSE;
+
+  /* videobuf2 grants one more than the driver needs, if that was not asked. */
+  granted = self->queue->count;
+  self->reserve = MAX (minimum,
+      granted > asked ? MIN (granted - 1, MAX (asked, USUAL_RESERVE))
+                      : MIN (MAX (granted / 2, 2), USUAL_RESERVE));
+  if (take_memory (self, import, error) &&
+      gst_std_capture_queue_refill (self, &hungry, error)) {
+    /* Downstream's pool may be smaller than the queue. */
+    if (import)
+      self->reserve = MIN (self->reserve, MAX (n_queued (self) / 2, 1));
+    return TRUE;
+  }
+  drop_buffers (self);
+  return FALSE;
+}
+
+static gboolean
+set_up_read (GstStdCaptureQueue *self, GError **error)
+{
+  self->mode = GST_STD_IO_RW;
+  self->bytes = gst_std_bytes_new (self->node, &self->spec, error);
+  return self->bytes != NULL;
+}
+
+static gboolean
+set_up_forced (GstStdCaptureQueue *self, guint modes, GError **error)
+{
+  const GstStdIoMode mode = self->spec.io_mode;
+
+  if (!gst_std_io_mode_check (self->node, mode, modes, error))
+    return FALSE;
+  if (mode == GST_STD_IO_RW)
+    return set_up_read (self, error);
+  if (mode == GST_STD_IO_USERPTR && self->spec.import &&
+      set_up_queue (self, mode, TRUE, NULL))
+    return TRUE;
+
+  if (mode == GST_STD_IO_DMABUF_IMPORT && !self->spec.import) {
+    g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+        "io-mode=dmabuf-import needs a pool of DMABUFs of %u bytes from the "
+        "next element, which offers none. Set io-mode to auto.",
+        self->spec.shape.sizes[0]);
+    return FALSE;
+  }
+  return set_up_queue (self, mode, mode == GST_STD_IO_DMABUF_IMPORT, error);
+}
+
+static gboolean
+set_up_best (GstStdCaptureQueue *self, guint modes, GError **error)
+{
+  static const GstStdIoMode ranking[] = { GST_STD_IO_DMABUF, GST_STD_IO_MMAP,
+    GST_STD_IO_USERPTR };
+  g_autoptr (GError) refusal = NULL;
+
+  for (guint i = 0; i < G_N_ELEMENTS (ranking); i++) {
+    const GstStdIoMode mode = ranking[i];
+
+    /* No consumer of VBI imports it. */
+    if (!(modes & 1U << mode) ||
+        (mode == GST_STD_IO_DMABUF &&
+            self->spec.type != V4L2_BUF_TYPE_VIDEO_CAPTURE &&
+            self->spec.type != V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE))
+      continue;
+    g_clear_error (&refusal);
+    if (!set_up_queue (self, mode, FALSE, &refusal))
+      continue;
+    /* A DMABUF that downstream holds on to must not block a restart. */
+    if (!gst_std_capture_queue_pins_file (self))
+      return TRUE;
+    drop_buffers (self);
+  }
+
+  /* read() has no stamps, so it is no answer to a queue that fails. */
+  if (refusal) {
+    g_propagate_error (error, g_steal_pointer (&refusal));
+    return FALSE;
+  }
+  return gst_std_io_mode_check (self->node, GST_STD_IO_RW, modes, error) &&
+      set_up_read (self, error);
+}
+
+GstStdCaptureQueue *
+gst_std_capture_queue_new (
+    StdNode *node, const GstStdCaptureQueueSpec *spec, GError **error)
+{
+  g_autoptr (GstStdCaptureQueue) self = g_new0 (GstStdCaptureQueue, 1);
+  guint modes;
+
+  self->node = std_node_ref (node);
+  self->spec = *spec;
+  g_mutex_init (&self->lock);
+
+  /* Also for read(): it is what switches vivid between raw and sliced VBI. */
+  if (!gst_std_io_modes_probe (node, spec->type, &modes, error) ||
+      !(spec->io_mode == GST_STD_IO_AUTO
+              ? set_up_best (self, modes, error)
+              : set_up_forced (self, modes, error)) ||
+      (self->queue && !std_queue_start (self->queue, error)))
+    return NULL;
+  return g_steal_pointer (&self);
+}
+
+void
+gst_std_capture_queue_free (GstStdCaptureQueue *self)
+{
+  g_clear_pointer (&self->bytes, gst_std_bytes_free);
+  drop_buffers (self);
+  std_node_unref (self->node);
+  g_mutex_clear (&self->lock);
+  g_free (self);
+}
+
+GstStdIoMode
+gst_std_capture_queue_get_mode (const GstStdCaptureQueue *self)
+{
+  return self->mode;
+}
+
+guint
+gst_std_capture_queue_get_depth (const GstStdCaptureQueue *self)
+{
+  return self->queue ? self->queue->count : 0;
+}
+
+gint64
+gst_std_capture_queue_get_room_since (GstStdCaptureQueue *self)
+{
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED =
+      g_mutex_locker_new (&self->lock);
+  gint64 since =
+      self->bytes ? gst_std_bytes_get_room_since (self->bytes) : G_MAXINT64;
+
+  for (guint i = 0; self->queue && i < self->queue->count; i++) {
+    if (self->queue->queued & BIT (i))
+      since = MIN (since, self->queued_at[i]);
+  }
+  return since;
+}
+
+gboolean
+gst_std_capture_queue_pins_file (const GstStdCaptureQueue *self)
+{
+  return self->mode == GST_STD_IO_RW ||
+      (self->mode == GST_STD_IO_DMABUF &&
+          !(self->queue->capabilities & V4L2_BUF_CAP_SUPPORTS_ORPHANED_BUFS));
+}
+
+static StdIoResult
+pop (GstStdCaptureQueue *self, GstStdFrame *frame, GError **error)
+{
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED =
+      g_mutex_locker_new (&self->lock);
+  StdIoResult result = std_queue_pop (
+      self->queue, &frame->driver, self->refusals > 0 ? error : NULL);
+  guint64 swallowed;
+
+  if (result == STD_IO_DONE) {
+    frame->room_since = self->queued_at[frame->driver.index];
+    self->refusals = 0;
+  }
+  if (result != STD_IO_FAILED && result != STD_IO_STRAY)
+    return result;
+  if (self->refusals++ > 0)
+    return STD_IO_FAILED;
+
+  /* One failure may be a passing one, and a restart would cost frames. */
+  swallowed = std_queue_recount (self->queue);
+  self->idle |= self->importer ? 0 : swallowed;
+  for (guint i = 0; self->importer && i < self->queue->count; i++) {
+    if (swallowed & BIT (i))
+      gst_buffer_unref (gst_std_importer_detach (self->importer, i));
+  }
+  return STD_IO_AGAIN;
+}
+
+static void
+wrap (GstStdCaptureQueue *self, GstStdFrame *frame)
+{
+  const StdBuffer *filled = &frame->driver;
+  const guint32 used = filled->planes[0].used;
+
+  if (self->importer)
+    frame->buffer = gst_std_borrow_fit (
+        gst_std_importer_detach (self->importer, filled->index),
+        &self->spec.layout, filled);
+  else
+    frame->buffer = gst_std_pool_wrap (GST_STD_POOL (self->pool), filled);
+
+  frame->damaged = (filled->flags & V4L2_BUF_FLAG_ERROR) != 0;
+  for (guint i = 0; !self->spec.variable && i < self->spec.shape.n_planes; i++)
+    frame->damaged |= filled->planes[i].used < self->spec.layout.shape.sizes[i];
+
+  if (used == 0)
+    gst_clear_buffer (&frame->buffer);
+  else if (self->spec.variable)
+    gst_buffer_set_size (frame->buffer,
+        (gssize) MIN (used, gst_buffer_get_size (frame->buffer)));
+}
+
+StdIoResult
+gst_std_capture_queue_read (
+    GstStdCaptureQueue *self, GstStdFrame *frame, GError **error)
+{
+  StdIoResult result;
+
+  if (self->bytes)
+    return gst_std_bytes_read (self->bytes, frame, error);
+  *frame = (GstStdFrame){ .stamped = TRUE };
+  if ((result = pop (self, frame, error)) != STD_IO_DONE)
+    return result;
+
+  wrap (self, frame);
+  if (self->importer)
+    refill_imported (self, NULL);
+  frame->low_on_buffers = n_queued (self) < self->reserve;
+  return STD_IO_DONE;
+}

@@ -1,0 +1,324 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "capture/gststdtimestamper.h"
+
+/* One slot of the timeline, with or without a frame. */
+typedef struct {
+  StdSlot slot;
+  gint64 driver_start;
+  GstStdItem item;
+} Unit;
+
+struct GstStdTimestamper {
+  GstElement *element;
+  GstStdClock *own_clock;
+  GstStdSrcStats *stats;
+  GstStdTimeMap *map;
+  gboolean smooth;
+
+  StdTimeline *timeline;
+  gboolean pairs;
+
+  guint64 position; /* of the next slot, in fields */
+  gboolean has_ahead;
+  Unit ahead; /* comes after the empty slots from @position on */
+  GstStdAbsence absence; /* which explains those */
+  gboolean after_gap;
+
+  gboolean skipping; /* up to the first frame that starts after @resumed */
+  gint64 resumed;
+  guint64 offset; /* of the frame in hand */
+
+  /* With single fields: the first of the frame in hand. */
+  Unit first;
+  gboolean first_present;
+};
+
+GstStdTimestamper *
+gst_std_timestamper_new (GstElement *element, GstStdClock *own_clock,
+    GstStdSrcStats *stats, gboolean smooth)
+{
+  GstStdTimestamper *self = g_new (GstStdTimestamper, 1);
+
+  *self = (GstStdTimestamper){ .element = element,
+    .own_clock = own_clock,
+    .stats = stats,
+    .map = gst_std_time_map_new (element, own_clock),
+    .smooth = smooth,
+    .skipping = TRUE,
+    .resumed = G_MININT64 };
+  return self;
+}
+
+void
+gst_std_timestamper_free (GstStdTimestamper *self)
+{
+  gst_clear_buffer (&self->ahead.item.frames[0].buffer);
+  gst_clear_buffer (&self->first.item.frames[0].buffer);
+  g_clear_pointer (&self->timeline, std_timeline_free);
+  gst_std_time_map_free (self->map);
+  g_free (self);
+}
+
+static void
+stamp (GstStdTimestamper *self, Unit *unit)
+{
+  StdSlot slot = unit->slot;
+
+  if (!self->smooth)
+    slot.start = unit->driver_start;
+  unit->item.pts = gst_std_time_map_stamp (self->map,
+      self->smooth ? std_timeline_get_cadence (self->timeline) : NULL, &slot);
+  unit->item.duration =
+      slot.duration > 0 ? (GstClockTime) slot.duration : GST_CLOCK_TIME_NONE;
+  unit->item.offset = self->offset;
+  unit->item.second_field = slot.second_field;
+}
+
+static void
+book_loss (GstStdTimestamper *self, const GstStdItem *item, guint slots)
+{
+  gst_std_src_stats_lose (self->stats, item->loss, self->offset, item->pts,
+      GST_CLOCK_TIME_IS_VALID (item->duration) ? slots * item->duration
+                                               : item->duration);
+}
+
+/* Ends a frame of which only the first field has been seen. */
+static void
+abandon_frame (GstStdTimestamper *self)
+{
+  if (self->position % 2 == 0 || self->skipping)
+    return;
+  if (self->pairs || !self->first_present) {
+    self->first.item.loss =
+        self->first_present ? STD_LOSS_RECONFIGURE : self->first.item.loss;
+    book_loss (self, &self->first.item, 2);
+  }
+  gst_clear_buffer (&self->first.item.frames[0].buffer);
+  self->position++;
+  self->offset++;
+}
+
+static gboolean
+same_cadence (const StdCadence *a, const StdCadence *b)
+{
+  return a->fps_n == b->fps_n && a->fps_d == b->fps_d &&
+      a->steady == b->steady && a->first_field == b->first_field;
+}
+
+void
+gst_std_timestamper_restart (
+    GstStdTimestamper *self, const StdCadence *cadence, gboolean pairs)
+{
+  if (!self->timeline) {
+    self->timeline = std_timeline_new (cadence);
+  } else if (pairs == self->pairs &&
+      same_cadence (cadence, std_timeline_get_cadence (self->timeline))) {
+    std_timeline_restart (self->timeline);
+  } else {
+    abandon_frame (self);
+    self->position = GST_ROUND_UP_2 (self->position);
+    std_timeline_set_cadence (self->timeline, cadence);
+  }
+  self->pairs = pairs;
+}
+
+void
+gst_std_timestamper_resume (GstStdTimestamper *self, gint64 resumed)
+{
+  abandon_frame (self);
+  self->skipping = TRUE;
+  self->resumed = resumed;
+}
+
+void
+gst_std_timestamper_rewind (GstStdTimestamper *self)
+{
+  gst_std_timestamper_resume (self, gst_std_monotonic_now ());
+  gst_std_src_stats_flush (self->stats);
+  gst_std_time_map_free (self->map);
+  self->map = gst_std_time_map_new (self->element, self->own_clock);
+}
+
+void
+gst_std_timestamper_admit (
+    GstStdTimestamper *self, const GstStdCaptured *captured, gboolean discard)
+{
+  const GstStdFrame *frame = &captured->frame;
+  const StdArrival arrival = { .stamped = frame->stamped,
+    .stamp = frame->driver.stamp,
+    .flags = frame->driver.flags,
+    .sequence = frame->driver.sequence,
+    .field = frame->driver.field,
+    .monotonic = captured->monotonic,
+    .realtime = captured->realtime,
+    .waited = captured->waited };
+  const StdTiming timing = std_timeline_push (self->timeline, &arrival);
+
+  self->ahead = (Unit){ timing.slot, timing.driver_start,
+    { .frames = { *frame },
+        .loss = captured->sight >= GST_STD_SIGHT_BLIND ? STD_LOSS_NO_SIGNAL
+                                                       : STD_LOSS_DAMAGED,
+        .stamp_kind = timing.stamp_kind,
+        .sight = captured->sight,
+        .waited = captured->waited,
+        .jump = timing.discont } };
+  self->absence = captured->absence;
+  self->has_ahead = !timing.surplus;
+
+  if (discard || timing.surplus)
+    gst_clear_buffer (&self->ahead.item.frames[0].buffer);
+  if (timing.surplus)
+    gst_std_src_stats_count (self->stats, GST_STD_COUNT_SURPLUS);
+  gst_std_src_stats_set_timing (self->stats,
+      std_timeline_get_rate_ppm (self->timeline),
+      std_timeline_get_jitter (self->timeline));
+}
+
+gint64
+gst_std_timestamper_deadline (const GstStdTimestamper *self, gint64 patience)
+{
+  const gint64 deadline = self->timeline
+      ? std_timeline_deadline (self->timeline, patience)
+      : STD_TIME_NONE;
+
+  return deadline == STD_TIME_NONE ? G_MAXINT64 : deadline;
+}
+
+static Unit
+empty_unit (StdSlot slot, const GstStdAbsence *absence)
+{
+  const gboolean overrun =
+      absence->loss == STD_LOSS_DRIVER && slot.start < absence->room_since;
+
+  return (Unit){ slot, slot.start,
+    { .loss = overrun ? STD_LOSS_CONSUMER : absence->loss } };
+}
+
+void
+gst_std_timestamper_claim (
+    GstStdTimestamper *self, const GstStdAbsence *absence)
+{
+  self->ahead = empty_unit (std_timeline_claim (self->timeline), absence);
+  self->absence = *absence;
+  self->has_ahead = TRUE;
+}
+
+static gboolean
+next_unit (GstStdTimestamper *self, Unit *unit)
+{
+  const guint64 target =
+      2 * self->ahead.slot.number + (self->ahead.slot.second_field ? 1 : 0);
+
+  if (!self->has_ahead)
+    return FALSE;
+
+  if (self->position < target) {
+    *unit = empty_unit (std_timeline_predict (self->timeline,
+                            self->position / 2, self->position % 2 == 1),
+        &self->absence);
+  } else {
+    *unit = self->ahead;
+    self->ahead.item.frames[0].buffer = NULL;
+    self->has_ahead = FALSE;
+    self->position = target;
+  }
+  self->position +=
+      std_cadence_stride (std_timeline_get_cadence (self->timeline));
+
+  /* After a gap, the gap says all that there is to say. */
+  unit->item.jump &= !self->after_gap;
+  self->after_gap = !unit->item.frames[0].buffer;
+  return TRUE;
+}
+
+/* A frame is delivered if either of its fields is. */
+static void
+pass_field (GstStdTimestamper *self, Unit *unit)
+{
+  const gboolean present = unit->item.frames[0].buffer != NULL;
+
+  stamp (self, unit);
+  if (!unit->slot.second_field) {
+    self->first = *unit;
+    self->first.item.frames[0].buffer = NULL;
+    self->first_present = present;
+  }
+
+  if (present && (!unit->slot.second_field || !self->first_present))
+    gst_std_src_stats_count (self->stats, GST_STD_COUNT_DELIVERED);
+  else if (unit->slot.second_field && !self->first_present)
+    book_loss (self, &self->first.item, 2);
+  self->offset += unit->slot.second_field ? 1 : 0;
+}
+
+/* Turns a second field into its whole frame, which is empty if either is. */
+static void
+complete_pair (GstStdTimestamper *self, Unit *unit)
+{
+  const GstStdItem second = unit->item;
+  GstStdItem *item = &unit->item;
+
+  *item = self->first.item;
+  self->first.item.frames[0].buffer = NULL;
+  item->frames[1] = second.frames[0];
+  item->sight = MAX (item->sight, second.sight);
+  item->waited = second.waited;
+  if (GST_CLOCK_TIME_IS_VALID (item->duration))
+    item->duration += unit->slot.duration;
+
+  if (self->first_present && !second.frames[0].buffer)
+    item->loss = second.loss;
+  if (!self->first_present || !second.frames[0].buffer) {
+    gst_clear_buffer (&item->frames[0].buffer);
+    gst_clear_buffer (&item->frames[1].buffer);
+  }
+}
+
+/* FALSE if @unit is kept for later. */
+static gboolean
+place (GstStdTimestamper *self, Unit *unit)
+{
+  if (!self->pairs &&
+      std_cadence_is_alternate (std_timeline_get_cadence (self->timeline))) {
+    pass_field (self, unit);
+    return TRUE;
+  }
+
+  if (unit->slot.second_field)
+    complete_pair (self, unit);
+  else
+    stamp (self, unit);
+  if (self->pairs && !unit->slot.second_field) {
+    self->first = *unit;
+    self->first_present = unit->item.frames[0].buffer != NULL;
+    return FALSE;
+  }
+
+  if (unit->item.frames[0].buffer)
+    gst_std_src_stats_count (self->stats, GST_STD_COUNT_DELIVERED);
+  else
+    book_loss (self, &unit->item, 1);
+  self->offset++;
+  return TRUE;
+}
+
+gboolean
+gst_std_timestamper_next (GstStdTimestamper *self, GstStdItem *item)
+{
+  Unit unit;
+
+  while (next_unit (self, &unit)) {
+    if (self->skipping &&
+        (unit.slot.second_field || unit.slot.start < self->resumed)) {
+      gst_clear_buffer (&unit.item.frames[0].buffer);
+      continue;
+    }
+    unit.item.jump |= self->skipping;
+    self->skipping = FALSE;
+    if (place (self, &unit)) {
+      *item = unit.item;
+      return TRUE;
+    }
+  }
+  return FALSE;
+}

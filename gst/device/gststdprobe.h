@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The caps that a video device offers under a standard. Nothing here changes
+ * the device. @pixels is its gst_std_pixel_formats_of(). */
+#pragma once
+
+#include "device/gststdpicture.h"
+
+/* The picture as @standard has it, unscaled. Its fields come in the order
+ * @scan, or in the standard's with STD_SCAN_UNKNOWN. Empty without a standard.
+ */
+GstCaps *gst_std_probe_native (const StdNode *node, StdRole role,
+    const GPtrArray *pixels, const StdStandard *standard, StdScan scan);
+
+/* Every size that the device can make, with the pixel aspect left open. Without
+ * a standard, the largest and fastest come first. */
+GstCaps *gst_std_probe_scaled (const StdNode *node, StdRole role,
+    const GPtrArray *pixels, const StdStandard *standard);
