@@ -10,6 +10,9 @@
 #include "vbi/gststdvbipicture.h"
 #include "vbi/gststdvbireport.h"
 
+GST_DEBUG_CATEGORY_STATIC (converter_debug);
+#define GST_CAT_DEFAULT converter_debug
+
 typedef enum {
   WARNING_WITHHELD = 1 << 0,
   WARNING_DAMAGED = 1 << 1,
@@ -30,7 +33,7 @@ typedef struct {
 struct GstStdVbiConverter {
   GstElement *element;
   GstStdVbiInfo in, out;
-  StdVbiServices services;
+  GstStdVbiOptions options; /* with the services that are decoded */
   StdVbiSlicer *slicer;
   StdVbiRenderer *renderer;
 
@@ -84,6 +87,8 @@ gst_std_vbi_converter_new (GstElement *element)
 {
   GstStdVbiConverter *self = g_new0 (GstStdVbiConverter, 1);
 
+  GST_DEBUG_CATEGORY_INIT (
+      converter_debug, "vbiconverter", 0, "Conversion between VBI forms");
   self->element = element;
   self->entries = gst_queue_array_new_for_struct (sizeof (Entry), 4);
   gst_queue_array_set_clear_func (self->entries, clear_entry);
@@ -91,18 +96,11 @@ gst_std_vbi_converter_new (GstElement *element)
   return self;
 }
 
-static void
-unconfigure (GstStdVbiConverter *self)
-{
-  gst_queue_array_clear (self->entries);
-  g_clear_pointer (&self->slicer, std_vbi_slicer_free);
-  g_clear_pointer (&self->renderer, std_vbi_renderer_free);
-}
-
 void
 gst_std_vbi_converter_free (GstStdVbiConverter *self)
 {
-  unconfigure (self);
+  g_clear_pointer (&self->slicer, std_vbi_slicer_free);
+  g_clear_pointer (&self->renderer, std_vbi_renderer_free);
   gst_queue_array_free (self->entries);
   g_array_unref (self->lines);
   g_queue_clear_full (&self->messages, (GDestroyNotify) gst_mini_object_unref);
@@ -180,7 +178,8 @@ warn_if_no_output (GstStdVbiConverter *self)
   const StdVbiServices held = gst_std_vbi_form_services (self->out.form);
   g_autofree char *names = NULL;
 
-  if (self->services & held & gst_std_vbi_form_services (self->in.form) &
+  if (self->options.services & held &
+      gst_std_vbi_form_services (self->in.form) &
       std_vbi_services_for_lines (self->in.lines))
     return;
   names = std_vbi_services_to_string (held);
@@ -191,14 +190,18 @@ warn_if_no_output (GstStdVbiConverter *self)
 }
 
 static void
-start_slicer (GstStdVbiConverter *self, const GstStdVbiOptions *options)
+start_slicer (GstStdVbiConverter *self)
 {
+  const GstStdVbiOptions *options = &self->options;
   StdVbiSlicerFlags flags = options->live ? STD_VBI_SLICER_LIVE : 0;
   StdVbiServices withheld;
 
   if (options->recovery == GST_STD_VBI_RECOVERY_AUTO)
     flags |= STD_VBI_SLICER_RECOVER;
-  self->slicer = std_vbi_slicer_new (&self->in.layout, self->services, flags);
+  GST_DEBUG_OBJECT (self->element, "new slicer: services 0x%x, flags 0x%x",
+      options->services, flags);
+  self->slicer =
+      std_vbi_slicer_new (&self->in.layout, options->services, flags);
 
   withheld = std_vbi_slicer_get_withheld (self->slicer);
   if (withheld) {
@@ -211,6 +214,26 @@ start_slicer (GstStdVbiConverter *self, const GstStdVbiOptions *options)
   }
 }
 
+static gboolean
+options_equal (const GstStdVbiOptions *a, const GstStdVbiOptions *b)
+{
+  return a->services == b->services && a->recovery == b->recovery &&
+      !a->live == !b->live;
+}
+
+/* Goes on with @slicer, which it takes, less the frames that it holds. */
+static void
+resume_slicer (GstStdVbiConverter *self, StdVbiSlicer *slicer)
+{
+  StdVbiFrame frame;
+
+  GST_DEBUG_OBJECT (self->element, "same input, keeping the trained slicer");
+  std_vbi_slicer_drain (slicer);
+  while (std_vbi_slicer_pull (slicer, &frame))
+    continue;
+  self->slicer = slicer;
+}
+
 gboolean
 gst_std_vbi_converter_configure (GstStdVbiConverter *self,
     const GstStdVbiInfo *in, const GstStdVbiInfo *out,
@@ -218,8 +241,12 @@ gst_std_vbi_converter_configure (GstStdVbiConverter *self,
 {
   const gboolean from_samples = gst_std_vbi_form_has_samples (in->form);
   const gboolean to_samples = gst_std_vbi_form_has_samples (out->form);
+  const StdVbiLayout old_layout = self->in.layout;
+  const GstStdVbiOptions old_options = self->options;
+  g_autoptr (StdVbiSlicer) old_slicer = g_steal_pointer (&self->slicer);
 
-  unconfigure (self);
+  gst_queue_array_clear (self->entries);
+  g_clear_pointer (&self->renderer, std_vbi_renderer_free);
   self->in = *in;
   self->out = *out;
   if (!adopt_layout (&self->in, out, error) ||
@@ -229,16 +256,23 @@ gst_std_vbi_converter_configure (GstStdVbiConverter *self,
   if (in->form == GST_STD_VBI_FORM_PICTURE)
     self->in.layout.format = STD_VBI_FORMAT_GRAY8;
 
-  self->services = options->services &
-      (gst_std_vbi_form_services (out->form) | GST_STD_VBI_REPORTED_SERVICES);
+  self->options = *options;
+  self->options.services &=
+      gst_std_vbi_form_services (out->form) | GST_STD_VBI_REPORTED_SERVICES;
   if (from_samples && to_samples &&
-      std_vbi_layout_equal (&self->in.layout, &self->out.layout))
+      std_vbi_layout_equal (&self->in.layout, &self->out.layout)) {
+    GST_DEBUG_OBJECT (self->element, "same layout, samples pass through");
     return TRUE;
+  }
   /* A live source may yet change its standard. */
   if (!options->live)
     warn_if_no_output (self);
-  if (from_samples)
-    start_slicer (self, options);
+  if (from_samples && old_slicer &&
+      std_vbi_layout_equal (&old_layout, &self->in.layout) &&
+      options_equal (&old_options, &self->options))
+    resume_slicer (self, g_steal_pointer (&old_slicer));
+  else if (from_samples)
+    start_slicer (self);
   if (to_samples)
     self->renderer = std_vbi_renderer_new (&self->out.layout);
   return TRUE;
@@ -273,15 +307,15 @@ finish (GstStdVbiConverter *self, const Entry *entry, const StdVbiLine *lines,
   GstMemory *memory;
 
   for (gsize i = 0; i < n_lines; i++) {
-    GstStructure *news;
+    GstStructure *change;
 
     if (!(lines[i].id & GST_STD_VBI_REPORTED_SERVICES))
       continue;
-    news =
+    change =
         gst_std_vbi_report_line (&self->report, &lines[i], entry->running_time);
-    if (news) {
+    if (change) {
       g_queue_push_tail (&self->messages,
-          gst_message_new_element (GST_OBJECT (self->element), news));
+          gst_message_new_element (GST_OBJECT (self->element), change));
     }
   }
 
@@ -305,7 +339,7 @@ read_lines (GstStdVbiConverter *self, const Entry *entry, const GstMapInfo *map)
 
   lines = (StdVbiLine *) self->lines->data;
   for (guint i = 0; i < self->lines->len; i++) {
-    if (lines[i].id & self->services)
+    if (lines[i].id & self->options.services)
       lines[kept++] = lines[i];
   }
   finish (self, entry, lines, kept);
@@ -431,9 +465,10 @@ take_next (GstStdVbiConverter *self, GstBuffer **buffer, GstEvent **gap)
   return TRUE;
 }
 
-/* Takes @buffer, and gives it or the gap that stands for it its last form. */
+/* Replaces an empty @buffer with a GAP event, and gives any other the DISCONT
+ * flag that is due and the form of a picture if that is the output. */
 static void
-dispatch (GstStdVbiConverter *self, GstBuffer **buffer, GstEvent **gap)
+prepare_output (GstStdVbiConverter *self, GstBuffer **buffer, GstEvent **gap)
 {
   if (gst_buffer_n_memory (*buffer) == 0) {
     self->discont |= GST_BUFFER_IS_DISCONT (*buffer);
@@ -463,9 +498,18 @@ gst_std_vbi_converter_pull (
     if (!take_next (self, buffer, gap))
       return FALSE;
     if (*buffer)
-      dispatch (self, buffer, gap);
+      prepare_output (self, buffer, gap);
   }
   return TRUE;
+}
+
+void
+gst_std_vbi_converter_post_messages (GstStdVbiConverter *self)
+{
+  GstMessage *message;
+
+  while ((message = g_queue_pop_head (&self->messages)))
+    gst_element_post_message (self->element, message);
 }
 
 GstMessage *

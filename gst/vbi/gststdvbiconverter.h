@@ -4,8 +4,7 @@
  *   gst_std_vbi_converter_push (converter, buffer, running_time, &error);
  *   while (gst_std_vbi_converter_pull (converter, &buffer, &gap))
  *     send buffer, or else gap;
- *   while ((message = gst_std_vbi_converter_pop_message (converter)))
- *     gst_element_post_message (element, message);
+ *   gst_std_vbi_converter_post_messages (converter);
  *
  * Every frame pushed is pulled once, in order, with its times, offsets and
  * flags. A converter is used by one thread at a time. */
@@ -40,8 +39,9 @@ void gst_std_vbi_converter_free (GstStdVbiConverter *self);
 /* Sets the forms, and drops any frame that was not pulled. Raw frames whose
  * layout stays the same pass through with no copy; others are sliced and drawn
  * anew. A picture read from caps takes the layout of the other side, so one of
- * the two must have one. Fails with STD_ERROR_SETTINGS, and nothing may be
- * pushed then. */
+ * the two must have one. What tape recovery has learnt is kept if the input's
+ * layout, the services to decode and the options are unchanged. Fails with
+ * STD_ERROR_SETTINGS, and nothing may be pushed then. */
 gboolean gst_std_vbi_converter_configure (GstStdVbiConverter *self,
     const GstStdVbiInfo *in, const GstStdVbiInfo *out,
     const GstStdVbiOptions *options, GError **error);
@@ -61,8 +61,12 @@ void gst_std_vbi_converter_push_gap (GstStdVbiConverter *self, GstEvent *event);
 gboolean gst_std_vbi_converter_pull (
     GstStdVbiConverter *self, GstBuffer **buffer, GstEvent **gap);
 
-/* The next message to post, or NULL: v4l2std-vbi for the frames pulled so far,
- * and warnings, each given once in the converter's life. */
+/* Posts on the element's bus: v4l2std-vbi for the frames pulled so far, and
+ * warnings, each given once in the converter's life. Call it with no lock of
+ * the element held. */
+void gst_std_vbi_converter_post_messages (GstStdVbiConverter *self);
+
+/* The next of those messages, or NULL. */
 GstMessage *gst_std_vbi_converter_pop_message (GstStdVbiConverter *self);
 
 /* Finishes every frame, so that all can be pulled: call it at the end of the

@@ -1,5 +1,20 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* vbidec: raw or sliced VBI to sliced, or to one service. */
+/**
+ * SECTION:element-vbidec
+ * @title: vbidec
+ * @see_also: vbiparse, vbienc, vbisrc
+ *
+ * Decodes VBI data in any form to sliced lines, to the form of one service, or
+ * to a picture of the samples. Teletext from worn tape goes through tape
+ * recovery. WSS, VPS and CGMS-A are posted as `v4l2std-vbi` messages when they
+ * change.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 filesrc location=old.vbi ! vbiparse ! vbidec \
+ *     ! application/x-t42 ! filesink location=old.t42
+ * ]|
+ */
 #include "vbi/gststdvbielements.h"
 #include "vbi/gststdvbitransform.h"
 
@@ -89,6 +104,9 @@ gst_std_vbi_dec_class_init (GstStdVbiDecClass *klass)
       object_class, PROP_SERVICES, gst_std_vbi_param_spec_services ());
   g_object_class_install_property (
       object_class, PROP_RECOVERY, gst_std_vbi_param_spec_recovery ());
+
+  GST_DEBUG_CATEGORY_INIT (GST_STD_VBI_TRANSFORM_CLASS (klass)->debug_category,
+      "vbidec", 0, "VBI decoder");
 
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);

@@ -1,5 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* vbienc: sliced VBI, or one service, to raw. */
+/**
+ * SECTION:element-vbienc
+ * @title: vbienc
+ * @see_also: vbidec, vbiparse, vbisink
+ *
+ * Draws VBI data in any form as raw samples, in the layout of a capture card or
+ * a .tbc file. A GAP event becomes blank frames, so a file keeps its length.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 filesrc location=old.t42 ! vbiparse ! vbienc layout=cx88 \
+ *     ! filesink location=new.vbi
+ * ]|
+ */
 #include "vbi/gststdvbielements.h"
 #include "vbi/gststdvbisettings.h"
 #include "vbi/gststdvbitransform.h"
@@ -47,7 +60,7 @@ gst_std_vbi_enc_get_layout (GstStdVbiTransform *transform,
   if (!gst_std_vbi_settings_get_lines (settings, &lines, error))
     return FALSE;
 
-  /* The commonest layout in files gives whatever nobody else does. */
+  /* The defaults are those of bt8x8, the commonest layout in files. */
   *layout = std_vbi_card_layout (STD_VBI_CARD_BT8X8, lines);
   if (raw)
     gst_std_vbi_layout_update (layout, raw);
@@ -93,6 +106,9 @@ gst_std_vbi_enc_class_init (GstStdVbiEncClass *klass)
   GST_STD_VBI_TRANSFORM_CLASS (klass)->get_layout = gst_std_vbi_enc_get_layout;
 
   gst_std_vbi_settings_install (object_class, FALSE);
+
+  GST_DEBUG_CATEGORY_INIT (GST_STD_VBI_TRANSFORM_CLASS (klass)->debug_category,
+      "vbienc", 0, "VBI encoder");
 
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);

@@ -4,14 +4,14 @@
 #define MESSAGE_NAME "v4l2std-vbi"
 
 static gboolean
-is_news (
+has_changed (
     GstStdVbiReport *report, StdVbiServices id, guint64 *last, guint64 value)
 {
-  const gboolean news = !(report->seen & id) || *last != value;
+  const gboolean changed = !(report->seen & id) || *last != value;
 
   report->seen |= id;
   *last = value;
-  return news;
+  return changed;
 }
 
 static GstStructure *
@@ -22,7 +22,7 @@ report_wss (GstStdVbiReport *report, const guint8 *data)
   StdVbiWss wss;
 
   if (!std_vbi_wss_decode (data, &wss) ||
-      !is_news (report, STD_VBI_WSS, &report->wss, value))
+      !has_changed (report, STD_VBI_WSS, &report->wss, value))
     return NULL;
   aspect = std_vbi_wss_aspect_info (wss.aspect);
   /* clang-format off */
@@ -46,7 +46,7 @@ report_vps (GstStdVbiReport *report, const guint8 *data)
 
   /* Broadcasters keep counters in the other bytes. */
   std_vbi_vps_decode (data, &vps);
-  if (!is_news (report, STD_VBI_VPS, &report->vps,
+  if (!has_changed (report, STD_VBI_VPS, &report->vps,
           (guint64) vps.cni << 48 | (guint64) vps.pil << 16 | vps.audio << 8 |
               vps.programme_type))
     return NULL;
@@ -66,7 +66,7 @@ report_cgms (GstStdVbiReport *report, const guint8 *data)
   StdVbiCgms cgms;
 
   if (!std_vbi_cgms_decode (data, &cgms) ||
-      !is_news (report, STD_VBI_CGMS, &report->cgms,
+      !has_changed (report, STD_VBI_CGMS, &report->cgms,
           cgms.aps << 6 | cgms.copy_control << 4 | cgms.has_copy_control << 3 |
               cgms.prerecorded << 2 | cgms.letterbox << 1 | cgms.anamorphic))
     return NULL;

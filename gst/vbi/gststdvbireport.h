@@ -17,7 +17,8 @@ typedef struct {
   guint64 wss, vps, cgms;
 } GstStdVbiReport;
 
-/* The message's structure if @line is valid and has news, otherwise NULL. */
+/* The message's structure if @line is valid and differs from the value
+ * reported last, otherwise NULL. */
 GstStructure *gst_std_vbi_report_line (
     GstStdVbiReport *report, const StdVbiLine *line, GstClockTime running_time);
 

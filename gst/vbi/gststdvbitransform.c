@@ -6,8 +6,8 @@
 #include "shared/gststderror.h"
 #include "vbi/gststdvbilines.h"
 
-GST_DEBUG_CATEGORY_STATIC (transform_debug);
-#define GST_CAT_DEFAULT transform_debug
+/* Every function that logs has a "self". */
+#define GST_CAT_DEFAULT (GST_STD_VBI_TRANSFORM_GET_CLASS (self)->debug_category)
 
 /* All of it belongs to the streaming thread. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
   GstStdVbiConverter *converter;
   GstStdVbiInfo in;
   gboolean has_input, negotiated;
-  gboolean refused; /* an error has said why it is not negotiated */
+  gboolean error_posted; /* since the last successful negotiation */
   GstSegment segment;
 
   /* For input that comes straight from a file, with no frames or times. */
@@ -31,15 +31,6 @@ G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (
   ((GstStdVbiTransformPrivate *) gst_std_vbi_transform_get_instance_private ( \
       self))
 
-static void
-post_messages (GstStdVbiTransform *self)
-{
-  GstMessage *message;
-
-  while ((message = gst_std_vbi_converter_pop_message (PRIV (self)->converter)))
-    gst_element_post_message (GST_ELEMENT (self), message);
-}
-
 static GstFlowReturn
 push_finished (GstStdVbiTransform *self)
 {
@@ -50,7 +41,7 @@ push_finished (GstStdVbiTransform *self)
 
   while ((flow == GST_FLOW_OK || flow == GST_FLOW_NOT_LINKED) &&
       gst_std_vbi_converter_pull (priv->converter, &buffer, &gap)) {
-    post_messages (self);
+    gst_std_vbi_converter_post_messages (priv->converter);
     if (buffer) {
       flow = gst_pad_push (priv->srcpad, buffer);
     } else if (!gst_pad_push_event (priv->srcpad, gap) &&
@@ -58,7 +49,7 @@ push_finished (GstStdVbiTransform *self)
       flow = GST_FLOW_FLUSHING;
     }
   }
-  post_messages (self);
+  gst_std_vbi_converter_post_messages (priv->converter);
   return flow;
 }
 
@@ -128,6 +119,8 @@ configure (GstStdVbiTransform *self, GstCaps **caps, GError **error)
   if (!ok)
     return FALSE;
 
+  GST_DEBUG_OBJECT (self, "upstream is %s, downstream takes %" GST_PTR_FORMAT,
+      options.live ? "live" : "not live", wanted);
   offer = gst_std_vbi_converter_output_caps (
       &priv->in, klass->get_layout ? &layout : NULL);
   *caps = choose_caps (self, wanted, offer, error);
@@ -141,15 +134,16 @@ configure (GstStdVbiTransform *self, GstCaps **caps, GError **error)
       priv->converter, &priv->in, &out, &options, error);
 }
 
-/* Upstream sends refused caps again before every event and buffer. */
+/* Posts @error only once, since upstream sends refused caps again before every
+ * event and buffer. */
 static void
-refuse (GstStdVbiTransform *self, const GError *error)
+post_negotiation_error (GstStdVbiTransform *self, const GError *error)
 {
   GstStdVbiTransformPrivate *priv = PRIV (self);
 
-  if (priv->refused || GST_PAD_IS_FLUSHING (priv->srcpad))
+  if (priv->error_posted || GST_PAD_IS_FLUSHING (priv->srcpad))
     return;
-  priv->refused = TRUE;
+  priv->error_posted = TRUE;
   GST_STD_POST_ERROR (self, error);
 }
 
@@ -164,18 +158,19 @@ negotiate (GstStdVbiTransform *self)
   gst_pad_check_reconfigure (priv->srcpad);
   priv->negotiated = configure (self, &caps, &error);
   if (!priv->negotiated) {
-    refuse (self, error);
+    GST_DEBUG_OBJECT (self, "not negotiated: %s", error->message);
+    post_negotiation_error (self, error);
     return FALSE;
   }
-  priv->refused = FALSE;
+  priv->error_posted = FALSE;
   GST_DEBUG_OBJECT (self, "output is %" GST_PTR_FORMAT, caps);
   if (!current || !gst_caps_is_equal (current, caps))
     gst_pad_push_event (priv->srcpad, gst_event_new_caps (caps));
   return TRUE;
 }
 
-/* Negotiating anew would cost tape recovery its training, so it is done only
- * when downstream no longer takes the output. */
+/* Renegotiates only when downstream no longer takes the output, since that
+ * releases the frames which tape recovery is holding back. */
 static GstFlowReturn
 follow_downstream (GstStdVbiTransform *self)
 {
@@ -193,6 +188,7 @@ follow_downstream (GstStdVbiTransform *self)
   if (current && !gst_caps_is_empty (common))
     return GST_FLOW_OK;
 
+  GST_DEBUG_OBJECT (self, "downstream no longer takes the output");
   flow = drain (self);
   if (flow != GST_FLOW_FLUSHING)
     flow = negotiate (self) ? GST_FLOW_OK : GST_FLOW_NOT_NEGOTIATED;
@@ -279,10 +275,11 @@ set_caps (GstStdVbiTransform *self, GstEvent *event)
   GstCaps *caps;
 
   gst_event_parse_caps (owned, &caps);
+  GST_DEBUG_OBJECT (self, "input is %" GST_PTR_FORMAT, caps);
   priv->has_input = TRUE;
   priv->negotiated = FALSE;
   if (!gst_std_vbi_info_from_caps (&priv->in, caps, &error)) {
-    refuse (self, error);
+    post_negotiation_error (self, error);
     return FALSE;
   }
   return negotiate (self);
@@ -300,6 +297,7 @@ set_segment (GstStdVbiTransform *self, GstEvent *event)
   if (!priv->untimed)
     return event;
 
+  GST_DEBUG_OBJECT (self, "input has no time segment, counting frames from 0");
   gst_event_unref (event);
   priv->n_frames = 0;
   gst_segment_init (&priv->segment, GST_FORMAT_TIME);
@@ -363,7 +361,8 @@ gst_std_vbi_transform_change_state (
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
     g_clear_pointer (&priv->converter, gst_std_vbi_converter_free);
     priv->converter = gst_std_vbi_converter_new (element);
-    priv->has_input = priv->negotiated = priv->refused = priv->untimed = FALSE;
+    priv->has_input = priv->negotiated = priv->error_posted = priv->untimed =
+        FALSE;
     gst_segment_init (&priv->segment, GST_FORMAT_TIME);
   }
   result = GST_ELEMENT_CLASS (gst_std_vbi_transform_parent_class)
@@ -420,8 +419,6 @@ gst_std_vbi_transform_class_init (GstStdVbiTransformClass *klass)
   G_OBJECT_CLASS (klass)->finalize = gst_std_vbi_transform_finalize;
   GST_ELEMENT_CLASS (klass)->change_state = gst_std_vbi_transform_change_state;
 
-  GST_DEBUG_CATEGORY_INIT (
-      transform_debug, "vbitransform", 0, "vbidec and vbienc");
   gst_type_mark_as_plugin_api (GST_TYPE_STD_VBI_TRANSFORM, 0);
 }
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The base of vbidec and vbienc: a converter between two pads.
  *
- * It is no GstBaseTransform, because frames that were held back and the gaps
+ * It is not a GstBaseTransform, because frames that were held back and the gaps
  * between them must leave in order, ahead of any new caps or segment. */
 #pragma once
 
@@ -13,9 +13,12 @@ G_BEGIN_DECLS
 G_DECLARE_DERIVABLE_TYPE (GstStdVbiTransform, gst_std_vbi_transform, GST,
     STD_VBI_TRANSFORM, GstElement)
 
-/* A subclass adds the pad templates "sink" and "src". */
+/* A subclass adds the pad templates "sink" and "src", and its debug category.
+ */
 struct _GstStdVbiTransformClass {
   GstElementClass parent_class;
+
+  GstDebugCategory *debug_category;
 
   /* Both are optional, and are called on the streaming thread with the object
    * lock held whenever the output is negotiated. */

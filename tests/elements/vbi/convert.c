@@ -419,6 +419,27 @@ GST_START_TEST (held_back_frames_keep_their_place)
 }
 GST_END_TEST
 
+/* A recovery that is still learning holds its frames back. */
+GST_START_TEST (renegotiation_keeps_what_recovery_has_learnt)
+{
+  const StdVbiLayout layout = std_vbi_card_layout (STD_VBI_CARD_BT8X8, 625);
+  g_autofree char *caps = raw_caps (&layout);
+  g_autoptr (GstHarness) harness =
+      harness_new ("vbidec", NULL, "application/x-teletext");
+
+  gst_harness_set_live (harness, FALSE);
+  gst_harness_set_src_caps_str (harness, caps);
+  ck_assert (!convert (harness, worn_frame (&layout, 0)));
+  for (guint i = 1; i < 10; i++)
+    gst_harness_push (harness, worn_frame (&layout, i));
+  ck_assert_uint_eq (gst_harness_buffers_received (harness), 10);
+
+  gst_harness_set_sink_caps_str (harness, "application/x-t42");
+  gst_harness_push (harness, worn_frame (&layout, 10));
+  ck_assert_uint_eq (gst_harness_buffers_received (harness), 11);
+}
+GST_END_TEST
+
 GST_START_TEST (the_output_follows_downstream)
 {
   g_autoptr (GstHarness) harness =
@@ -541,6 +562,7 @@ convert_tests (void)
   tcase_add_test (tests, values_are_posted_when_they_change);
   tcase_add_test (tests, unsynchronised_fields_cost_one_warning);
   tcase_add_loop_test (tests, held_back_frames_keep_their_place, 0, 2);
+  tcase_add_test (tests, renegotiation_keeps_what_recovery_has_learnt);
   tcase_add_test (tests, the_output_follows_downstream);
   tcase_add_test (tests, lines_outside_the_layout_cost_one_warning);
   tcase_add_loop_test (tests, a_mistake_is_named, 0, G_N_ELEMENTS (mistakes));
