@@ -27,15 +27,15 @@ typedef struct {
 typedef struct {
   guint row;
   guint slot; /* in Frame.lines */
-} Doubt;
+} DeferredRow;
 
 typedef struct {
   GList link;
   /* Until the frame is finished, a doubt's slot is there even with id 0. */
   StdVbiLine *lines;
   gsize n_lines;
-  GArray *doubts;
-  GByteArray *held_rows; /* the doubts' samples, if they are to be reread */
+  GArray *deferred;
+  GByteArray *held_rows; /* the deferred' samples, if they are to be reread */
 } Frame;
 
 struct StdVbiSlicer {
@@ -65,12 +65,12 @@ take_spare_frame (StdVbiSlicer *slicer)
   if (!link) {
     frame->link.data = frame;
     frame->lines = g_new (StdVbiLine, slicer->n_tracks);
-    frame->doubts = g_array_new (FALSE, FALSE, sizeof (Doubt));
+    frame->deferred = g_array_new (FALSE, FALSE, sizeof (DeferredRow));
     frame->held_rows = g_byte_array_new ();
   }
 
   frame->n_lines = 0;
-  g_array_set_size (frame->doubts, 0);
+  g_array_set_size (frame->deferred, 0);
   g_byte_array_set_size (frame->held_rows, 0);
   return frame;
 }
@@ -79,7 +79,7 @@ static void
 free_frame (Frame *frame)
 {
   g_free (frame->lines);
-  g_array_unref (frame->doubts);
+  g_array_unref (frame->deferred);
   g_byte_array_unref (frame->held_rows);
   g_free (frame);
 }
@@ -302,9 +302,9 @@ slice_frame (StdVbiSlicer *slicer, const guint8 *samples, Frame *frame)
       .line = track->position.line,
     };
     if (slice_row (slicer, track, samples, line)) {
-      Doubt doubt = { track->row, frame->n_lines++ };
+      DeferredRow deferred = { track->row, frame->n_lines++ };
 
-      g_array_append_val (frame->doubts, doubt);
+      g_array_append_val (frame->deferred, deferred);
     } else if (line->id & slicer->wanted) {
       frame->n_lines++;
     }
@@ -316,8 +316,8 @@ hold_rows (StdVbiSlicer *slicer, Frame *frame, const guint8 *samples)
 {
   gsize size = std_vbi_layout_row_size (&slicer->row.layout);
 
-  for (guint i = 0; i < frame->doubts->len; i++) {
-    guint row = g_array_index (frame->doubts, Doubt, i).row;
+  for (guint i = 0; i < frame->deferred->len; i++) {
+    guint row = g_array_index (frame->deferred, DeferredRow, i).row;
 
     g_byte_array_append (frame->held_rows, samples + row * size, size);
   }
@@ -334,9 +334,9 @@ finish_oldest (StdVbiSlicer *slicer)
   for (gsize i = 0; i < frame->held_rows->len / size; i++) {
     std_vbi_recovery_reread (slicer->recovery,
         frame->held_rows->data + i * size,
-        &frame->lines[g_array_index (frame->doubts, Doubt, i).slot]);
+        &frame->lines[g_array_index (frame->deferred, DeferredRow, i).slot]);
   }
-  if (frame->doubts->len > 0) {
+  if (frame->deferred->len > 0) {
     frame->n_lines =
         std_vbi_lines_tidy (frame->lines, frame->n_lines, slicer->wanted);
   }
@@ -363,7 +363,7 @@ std_vbi_slicer_push (StdVbiSlicer *slicer, const guint8 *samples)
   g_queue_push_tail_link (&slicer->held, &frame->link);
   while (slicer->held.length > delay ||
       (slicer->held.head &&
-          ((Frame *) slicer->held.head->data)->doubts->len == 0))
+          ((Frame *) slicer->held.head->data)->deferred->len == 0))
     finish_oldest (slicer);
 }
 

@@ -10,8 +10,9 @@
 
 #define GUESSED_BLUR 0.6f
 
-/* With the guessed run-in and framing code. Rows this far behind the best ones
- * in the pool are left out, as are rows that fit so many times worse. */
+/* A row enters the pool if it correlates this well with the guessed run-in and
+ * framing code. A try leaves out the rows whose correlation is this far below
+ * the best ones, and those whose misfit is so many times higher. */
 #define MIN_CORRELATION 0.68f
 #define CORRELATION_SPREAD 0.1f
 #define MAX_RELATIVE_MISFIT 2.0f
@@ -19,10 +20,10 @@
 /* A stream without Teletext is tried once in so many frames, after a first
  * run of tries. */
 #define FRAMES_PER_TRY 4u
-#define MAX_CREDIT (8 * FRAMES_PER_TRY)
+#define MAX_BUDGET (8 * FRAMES_PER_TRY)
 
-/* Rows prove to be Teletext if few bytes have even parity, or else if they
- * separate further than other signals ever do. */
+/* A model is accepted if few of the decoded bytes have even parity, or if its
+ * separation is higher than other signals ever reach. */
 #define MAX_EVEN_SHARE 0.25f
 #define CONVINCING_SEPARATION 70
 
@@ -59,7 +60,7 @@ struct StdBootstrap {
   Candidate pool[POOL_SIZE]; /* a ring */
   guint oldest, n_rows;
   guint n_untried;
-  guint credit; /* in frames */
+  guint budget; /* each frame adds 1, and a try takes FRAMES_PER_TRY */
 
   /* The current try. */
   Candidate *chosen[POOL_SIZE];
@@ -94,7 +95,7 @@ void
 std_bootstrap_reset (StdBootstrap *self)
 {
   self->n_rows = self->n_untried = 0;
-  self->credit = MAX_CREDIT;
+  self->budget = MAX_BUDGET;
 }
 
 static Candidate *
@@ -225,8 +226,8 @@ refit (StdBootstrap *self, guint n_past)
       &channel->trainer, &self->reader->format, n_past, &channel->model);
 }
 
-/* Any signal can be fitted after a fashion. Teletext shows itself when codes
- * that the decoder was not told about come out right. */
+/* A model can be fitted to any signal. The rows are Teletext only if a search
+ * that ignores the Hamming and parity codes still finds them intact. */
 static gboolean
 is_proven (StdBootstrap *self)
 {
@@ -269,12 +270,12 @@ find_model (StdBootstrap *self)
 const StdChannel *
 std_bootstrap_end_frame (StdBootstrap *self, gboolean needs_model)
 {
-  self->credit = MIN (self->credit + 1, MAX_CREDIT);
-  if (!needs_model || self->credit < FRAMES_PER_TRY ||
+  self->budget = MIN (self->budget + 1, MAX_BUDGET);
+  if (!needs_model || self->budget < FRAMES_PER_TRY ||
       self->n_rows < MIN_ROWS || 4 * self->n_untried < self->n_rows)
     return NULL;
 
-  self->credit -= FRAMES_PER_TRY;
+  self->budget -= FRAMES_PER_TRY;
   self->n_untried = 0;
   if (!find_model (self))
     return NULL;

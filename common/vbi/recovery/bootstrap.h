@@ -30,7 +30,7 @@ gboolean std_bootstrap_offer (StdBootstrap *self, const guint8 *row);
 void std_bootstrap_drop (StdBootstrap *self);
 
 /* If the caller @needs_model and there are enough new rows, tries to find one,
- * though not for long in every frame. Returns it, valid until the next call,
+ * unless too many recent tries failed. Returns it, valid until the next call,
  * only if it proves the rows to be Teletext; the pool is then empty. Otherwise
  * NULL. */
 const StdChannel *std_bootstrap_end_frame (

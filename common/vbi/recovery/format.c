@@ -3,8 +3,8 @@
 
 #include "common/vbi/payload.h"
 
-/* A broken code is a cost and never a bar: some packets have no parity, and a
- * damaged byte should not drag its neighbours down with it. */
+/* The costs of broken codes are finite: some packets have no parity, and a
+ * damaged byte must not force errors into its neighbours. */
 #define PARITY_COST (10 * STD_VITERBI_NAT)
 #define HAMMING_COST (20 * STD_VITERBI_NAT)
 
@@ -123,7 +123,7 @@ std_packet_format_expect (const StdPacketFormat *format, const guint8 *packet,
 }
 
 gboolean
-std_packet_format_objects (const StdPacketFormat *format,
+std_packet_format_breaks_codes (const StdPacketFormat *format,
     const StdPacketPriors *priors, const guint8 *packet)
 {
   for (guint i = STD_RUN_IN_BYTES; i < format->max_bytes; i++)

@@ -28,8 +28,7 @@ typedef struct {
 
 typedef enum {
   STD_EXPECT_FRAMING, /* and nothing of the bytes after it */
-  STD_EXPECT_CODES, /* Hamming codes and parity too, where the address says so
-                     */
+  STD_EXPECT_CODES, /* also the codes that the address implies */
 } StdExpectation;
 
 void std_packet_format_init (StdPacketFormat *format, guint lines);
@@ -47,7 +46,7 @@ StdPacketPriors std_packet_format_expect (const StdPacketFormat *format,
     const guint8 *packet, StdExpectation expectation);
 
 /* Whether any of the @priors has a cost for @packet. */
-gboolean std_packet_format_objects (const StdPacketFormat *format,
+gboolean std_packet_format_breaks_codes (const StdPacketFormat *format,
     const StdPacketPriors *priors, const guint8 *packet);
 
 /* How many of the address bytes are exact Hamming codes. */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What a channel makes of Teletext: the signal that each window of eight bits
- * gives, and the colour of what is left over.
+ * gives, and the spectrum of the noise.
  *
  * A line is taken in steps. Step k has the window that ends with bit k, and
  * the two samples of bit k - STD_MODEL_DELAY. */
@@ -8,14 +8,14 @@
 
 #include "common/vbi/recovery/format.h"
 
-/* How many later bits have a say in a bit's samples. */
+/* How many later bits affect a bit's samples. */
 #define STD_MODEL_DELAY 3u
 
 /* How many samples before each one help to predict it. They take care of echoes
  * that come too late for the window. */
 #define STD_MODEL_PAST 16u
 
-/* The first step with a whole past. */
+/* The first step that has STD_MODEL_PAST samples before it. */
 #define STD_MODEL_FIRST_STEP (STD_MODEL_PAST / 2)
 
 /* A byte more than the longest packet, for the delay and for whole vectors. */
@@ -46,7 +46,7 @@ void std_model_init (
 
 void std_model_finish (StdModel *model, const StdPacketFormat *format);
 
-/* How a model has strayed from the frame that it started in. */
+/* The timing and levels of a model, which training alone does not fix. */
 typedef struct {
   float delay; /* of the middle of the pulse, in bits */
   float level; /* the mean of the signal */

@@ -16,9 +16,9 @@
 /* Text can look like a run-in and framing code, so a match further than this
  * many bits from the usual start counts for less. */
 #define START_SPREAD 7
-#define STRAY_WEIGHT 0.75f
+#define OFF_TIME_WEIGHT 0.75f
 
-/* Of full scale. A run-in weaker than this is lost in the rounding. */
+/* As a share of full scale. A weaker signal is lost in quantisation noise. */
 #define MIN_SWING 0.04f
 
 /* How far a line's period is expected to be from the usual one, and can be
@@ -93,7 +93,7 @@ typedef struct {
   float fit; /* the square of the correlation */
   float score; /* the same, weighted */
   float mean;
-  gboolean strays;
+  gboolean is_off_time;
 } Match;
 
 static Match
@@ -129,11 +129,12 @@ find_best_match (const StdModel *model, const float *head, guint n_positions,
 
       if (products[i] > weakest && match > best.score * energy) {
         float fit = match / MAX (energy, match);
-        gboolean strays = fabsf (block + i - usual_position) > 2 * START_SPREAD;
-        float score = strays ? STRAY_WEIGHT * fit : fit;
+        gboolean is_off_time =
+            fabsf (block + i - usual_position) > 2 * START_SPREAD;
+        float score = is_off_time ? OFF_TIME_WEIGHT * fit : fit;
 
         if (score > best.score)
-          best = (Match){ block + i, fit, score, mean, strays };
+          best = (Match){ block + i, fit, score, mean, is_off_time };
       }
       sum += coming - leaving;
       squares += coming * coming - leaving * leaving;
@@ -172,7 +173,7 @@ std_reader_locate (StdReader *reader, const StdModel *model,
   shift = CLAMP (shift, -1, 1);
   swing = peak / model->sync_length;
 
-  reading->strays = match.strays;
+  reading->is_off_time = match.is_off_time;
   reading->n_steps = 0;
   reading->alignment = (StdAlignment){
     .start = ((match.position + shift) / 2 - SEARCH_MARGIN) * reader->period,
@@ -181,8 +182,8 @@ std_reader_locate (StdReader *reader, const StdModel *model,
     .swing = swing,
   };
 
-  /* The search ran at the nominal rate, and what it pins down is the framing
-   * code. */
+  /* The search ran at the nominal rate, and its match is most exact at the
+   * framing code. */
   reading->alignment.start +=
       FIRST_FREE_STEP * (reader->period - reading->alignment.period);
   return sqrtf (match.fit);
@@ -238,7 +239,7 @@ static void
 find_dropouts (StdReading *reading)
 {
   float limit = DROPOUT * MAX (std_reading_misfit (reading, 1, G_MAXUINT), 1);
-  guint n_sound = 0;
+  guint n_clean = 0;
   float sum = 0;
 
   reading->dropouts = 0;
@@ -247,10 +248,10 @@ find_dropouts (StdReading *reading)
       reading->dropouts |= (guint64) 1 << byte;
     } else {
       sum += reading->misfits[byte];
-      n_sound++;
+      n_clean++;
     }
   }
-  reading->sound_misfit = sum / n_sound;
+  reading->clean_misfit = sum / n_clean;
 }
 
 void
@@ -291,7 +292,7 @@ std_reader_decode (const StdReader *reader, const StdModel *model,
 }
 
 gboolean
-std_reader_holds (const StdReader *reader, const StdReading *reading)
+std_reader_packet_is_in_row (const StdReader *reader, const StdReading *reading)
 {
   const StdVbiService *service =
       std_packet_format_identify (&reader->format, reading->packet);
@@ -341,7 +342,7 @@ std_reading_realign (StdReading *reading, const StdModel *model,
   StdLanes time = (StdLanes){ 1.75f, 2.25f, 2.75f, 3.25f } - STD_MODEL_DELAY;
   StdLanes squares = { 0 };
   /* The middle of a flat dropout can look like a run of bits. */
-  guint64 spoilt = reading->dropouts | reading->dropouts << 1 |
+  guint64 skipped = reading->dropouts | reading->dropouts << 1 |
       reading->dropouts << 2 | reading->dropouts >> 1;
   Regression timing = { 0 }, levels = { 0 };
   float expected[2 * STD_MODEL_MAX_STEPS];
@@ -360,14 +361,14 @@ std_reading_realign (StdReading *reading, const StdModel *model,
         (std_lanes_load (at - 1) - std_lanes_load (at + 1)) * (4 / 3.0f) -
         (std_lanes_load (at - 2) - std_lanes_load (at + 2)) * (1 / 6.0f);
 
-    if (spoilt >> i / 16 & 1)
+    if (skipped >> i / 16 & 1)
       continue;
     regression_add (&timing, slope, slope * time, error);
     regression_add (&levels, ones, std_lanes_load (at), error);
     squares += error * error;
   }
 
-  /* Neighbouring errors are alike, so they count for less than their number. */
+  /* Neighbouring errors are correlated: four count as one observation. */
   noise = 4 * std_lanes_sum (squares) / end + 1e-3f;
   regression_solve (&timing, usual_period / alignment->period - 1,
       noise / (PERIOD_SPREAD * PERIOD_SPREAD), &delay, &stretch);

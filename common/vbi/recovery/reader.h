@@ -27,7 +27,7 @@ typedef struct {
 /* One row's packet, as far as it has been decoded. */
 typedef struct {
   StdAlignment alignment;
-  gboolean strays; /* it does not start at the usual time */
+  gboolean is_off_time; /* it does not start at the usual time */
   guint n_steps; /* 0 before the first pass */
   guint8 packet[STD_MAX_PACKET_BYTES];
   guint8 windows[STD_MODEL_MAX_STEPS];
@@ -35,7 +35,7 @@ typedef struct {
   /* The mean squared error in each byte's steps. The model's own noise is 1. */
   float misfits[STD_MAX_PACKET_BYTES];
   guint64 dropouts; /* a bit for each byte that fits far worse than the rest */
-  float sound_misfit; /* the mean of the rest */
+  float clean_misfit; /* the mean of the rest */
 } StdReading;
 
 /* FALSE, with nothing to clear, if the rows of @layout cannot hold a packet. */
@@ -61,7 +61,8 @@ void std_reader_decode (const StdReader *reader, const StdModel *model,
     StdReading *reading, guint n_steps, StdExpectation expectation);
 
 /* Whether the row goes on to the end of the packet. */
-gboolean std_reader_holds (const StdReader *reader, const StdReading *reading);
+gboolean std_reader_packet_is_in_row (
+    const StdReader *reader, const StdReading *reading);
 
 /* Moves the alignment to where the decoded bits fit best, with the period
  * drawn towards @usual_period. Returns the largest move along the whole

@@ -6,17 +6,17 @@
 
 #include <string.h>
 
-/* With the model's own run-in and framing code. */
+/* The least correlation of a row with the model's run-in and framing code. */
 #define MIN_CORRELATION 0.7f
 
 /* A first pass over this many steps finds the timing, and turns away
  * most rows that are not Teletext. */
-#define GLANCE_STEPS 96u
+#define FIRST_PASS_STEPS 96u
 
 /* Moves of the alignment, in bits. Above the first a pass is repeated, and
  * above the second the next one is not yet of the whole row. */
-#define SETTLED 0.06f
-#define ADRIFT 0.3f
+#define SMALL_MOVE 0.06f
+#define LARGE_MOVE 0.3f
 #define MAX_PASSES 3u
 
 /* In lines. A model is young until it has seen the first number, and then
@@ -39,9 +39,9 @@
 /* A line that fits so many times worse than that mean is not learnt from. */
 #define OUTLIER 2.0f
 
-/* See counter_drift(). A nudge is in bits, or a share of the swing. */
+/* See correct_drift(). A nudge is in bits, or a share of the swing. */
 #define USUAL_SIZE 0.8f
-#define MAX_NUDGE 0.02f
+#define MAX_DRIFT_STEP 0.02f
 
 struct StdVbiRecovery {
   StdReader reader;
@@ -103,7 +103,7 @@ run_pass (StdVbiRecovery *self, StdReading *reading, guint n_steps)
 /* Decodes the whole row with no help from its codes, so that they can be
  * evidence. FALSE if it is plainly not Teletext. */
 static gboolean
-decode_freely (StdVbiRecovery *self, StdReading *reading)
+decode_without_codes (StdVbiRecovery *self, StdReading *reading)
 {
   const StdModel *model = &self->channel.model;
   float move;
@@ -112,19 +112,19 @@ decode_freely (StdVbiRecovery *self, StdReading *reading)
       MIN_CORRELATION)
     return FALSE;
 
-  move = run_pass (self, reading, GLANCE_STEPS);
-  if (!std_verdict_is_hopeful (model, reading))
+  move = run_pass (self, reading, FIRST_PASS_STEPS);
+  if (!std_verdict_sync_is_plausible (model, reading))
     return FALSE;
 
-  /* With the rate still in doubt, a leap to the end could slip a bit. */
-  for (guint n = 128; n <= 256 && move > ADRIFT; n += 64)
+  /* While the rate is uncertain, a pass over the whole row could slip a bit. */
+  for (guint n = 128; n <= 256 && move > LARGE_MOVE; n += 64)
     move = run_pass (self, reading, n);
 
   for (guint pass = 0; pass < MAX_PASSES; pass++)
-    if (run_pass (self, reading, self->reader.n_steps) < SETTLED)
+    if (run_pass (self, reading, self->reader.n_steps) < SMALL_MOVE)
       break;
 
-  return std_reader_holds (&self->reader, reading);
+  return std_reader_packet_is_in_row (&self->reader, reading);
 }
 
 static gboolean
@@ -133,7 +133,7 @@ read_row (StdVbiRecovery *self, StdReading *reading)
   const StdPacketFormat *format = &self->reader.format;
   StdPacketPriors priors;
 
-  if (!self->has_channel || !decode_freely (self, reading))
+  if (!self->has_channel || !decode_without_codes (self, reading))
     return FALSE;
 
   switch (std_verdict (format, &self->channel.model, reading)) {
@@ -145,7 +145,7 @@ read_row (StdVbiRecovery *self, StdReading *reading)
       /* Bits that already keep the codes would only be found again. */
       priors =
           std_packet_format_expect (format, reading->packet, STD_EXPECT_CODES);
-      if (std_packet_format_objects (format, &priors, reading->packet))
+      if (std_packet_format_breaks_codes (format, &priors, reading->packet))
         std_reader_decode (&self->reader, &self->channel.model, reading,
             self->reader.n_steps, STD_EXPECT_CODES);
       break;
@@ -160,19 +160,20 @@ is_young (const StdVbiRecovery *self)
 }
 
 static float
-nudge (float error)
+drift_step (float error)
 {
-  return CLAMP (error / 8, -MAX_NUDGE, MAX_NUDGE);
+  return CLAMP (error / 8, -MAX_DRIFT_STEP, MAX_DRIFT_STEP);
 }
 
 /* Lines are aligned to the model and the model is fitted to the lines, so over
- * hours the two could wander off together. Each line is nudged against that. */
+ * hours both could drift together. Each line is moved slightly the other way.
+ */
 static void
-counter_drift (StdAlignment *alignment, const StdModelDrift *drift)
+correct_drift (StdAlignment *alignment, const StdModelDrift *drift)
 {
-  alignment->start += nudge (drift->delay / 2) * alignment->period;
-  alignment->black += nudge (drift->level / 2) * alignment->swing;
-  alignment->swing *= 1 + nudge (drift->size - USUAL_SIZE);
+  alignment->start += drift_step (drift->delay / 2) * alignment->period;
+  alignment->black += drift_step (drift->level / 2) * alignment->swing;
+  alignment->swing *= 1 + drift_step (drift->size - USUAL_SIZE);
 }
 
 static void
@@ -187,8 +188,8 @@ learn (StdVbiRecovery *self, StdReading *reading)
   StdChannel *channel = &self->channel;
   float limit = OUTLIER * MAX (self->misfit, 1);
 
-  follow (&self->misfit, MIN (reading->sound_misfit, limit));
-  if (reading->sound_misfit > limit || reading->dropouts)
+  follow (&self->misfit, MIN (reading->clean_misfit, limit));
+  if (reading->clean_misfit > limit || reading->dropouts)
     return;
 
   follow (&channel->usual.start, reading->alignment.start);
@@ -198,7 +199,7 @@ learn (StdVbiRecovery *self, StdReading *reading)
       self->misfit < STALE_MISFIT)
     return;
 
-  counter_drift (&reading->alignment, &self->drift);
+  correct_drift (&reading->alignment, &self->drift);
   std_reader_sample (&self->reader, reading, reading->n_steps);
   std_trainer_add (
       &channel->trainer, reading->samples, reading->windows, reading->n_steps);
@@ -235,7 +236,7 @@ std_vbi_recovery_read (
   }
 
   /* The pool fills only while more rows are missed than read well. */
-  if (is_packet && reading.sound_misfit < POOR_MISFIT) {
+  if (is_packet && reading.clean_misfit < POOR_MISFIT) {
     std_bootstrap_drop (self->bootstrap);
     self->n_read++;
   } else {
@@ -255,7 +256,7 @@ std_vbi_recovery_reread (
     return FALSE;
 
   /* The row may be from before a change of tape. */
-  if (line->id != 0 && reading.sound_misfit >= POOR_MISFIT)
+  if (line->id != 0 && reading.clean_misfit >= POOR_MISFIT)
     return FALSE;
 
   fill_line (self, &reading, line);
@@ -293,8 +294,9 @@ adopt (StdVbiRecovery *self, const StdChannel *channel)
 gboolean
 std_vbi_recovery_end_frame (StdVbiRecovery *self)
 {
-  gboolean is_lost = self->n_missed > self->n_read;
-  const StdChannel *found = std_bootstrap_end_frame (self->bootstrap, is_lost);
+  gboolean needs_model = self->n_missed > self->n_read;
+  const StdChannel *found =
+      std_bootstrap_end_frame (self->bootstrap, needs_model);
 
   if (found)
     adopt (self, found);
@@ -302,7 +304,7 @@ std_vbi_recovery_end_frame (StdVbiRecovery *self)
       self->n_unfitted >= (is_young (self) ? 1 : REFIT_LINES))
     refit (self);
 
-  self->is_learning = is_lost ||
+  self->is_learning = needs_model ||
       (self->n_read > 0 && (is_young (self) || self->misfit >= STALE_MISFIT));
   self->n_read = self->n_missed = 0;
   return found != NULL;

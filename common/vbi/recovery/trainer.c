@@ -21,16 +21,16 @@ static const guint8 terms[] = { 0x00, 0x01, 0x02, 0x04, 0x08, 0x10, 0x20, 0x40,
 #define N_LINEAR_TERMS 9u
 #define N_VARIABLES (N_TERMS + STD_MODEL_PAST + 1)
 
-/* As if this many steps had shown each term to be 0. It keeps the fit sound on
- * few lines, or on lines that are all alike. */
-#define LINEAR_DOUBT 0.5
-#define NONLINEAR_DOUBT 10.0
+/* Ridge regression: as if this many steps had shown each term to be 0. It keeps
+ * the fit stable on few lines, or on lines that are all alike. */
+#define LINEAR_RIDGE 0.5
+#define NONLINEAR_RIDGE 10.0
 
 /* The variance of white noise that is assumed on top of the real noise, so
  * that the model never relies on a band that happened to be quiet. */
 #define NOISE_FLOOR 4e-4
 
-/* Of the sums. Less than this share of a variable's square is rounding. */
+/* A pivot below this share of its diagonal element is rounding error. */
 #define PRECISION 1e-5
 
 typedef float Spectrum[STD_VITERBI_WINDOWS][PADDED_SPAN];
@@ -138,7 +138,7 @@ gather_sums (const StdTrainer *trainer, const Spectrum by_term, guint first,
   for (guint i = 0; i < N_TERMS; i++) {
     for (guint j = 0; j <= i; j++)
       sums[i][j] = by_term[terms[i] ^ terms[j]][COUNT];
-    sums[i][i] += i < N_LINEAR_TERMS ? LINEAR_DOUBT : NONLINEAR_DOUBT;
+    sums[i][i] += i < N_LINEAR_TERMS ? LINEAR_RIDGE : NONLINEAR_RIDGE;
   }
 
   for (guint i = 0; i < n_samples; i++) {

@@ -1,18 +1,20 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/vbi/recovery/verdict.h"
 
-/* Chance gives a half, and so few as this about once in 10,000 rows. */
+/* The share of bytes with even parity that a text packet may have. Random bytes
+ * stay below it about once in 10,000 rows. */
 #define MAX_EVEN_SHARE 0.2f
 
 /* The best bits for a signal that is not Teletext leave an error in proportion
  * to the model's separation, most often a 20th to a 60th of it. So the ratio of
  * the two, the clarity, is evidence at any level of noise. */
-#define HOPEFUL_CLARITY 10
+#define PLAUSIBLE_CLARITY 10
 #define SYNC_CLARITY 25
 #define DATA_CLARITY 65
 
-/* For a model so noisy that Teletext itself is not that clear. */
-#define HOPEFUL_MISFIT 5.0f
+/* Misfits that pass whatever the clarity, since on a very noisy channel real
+ * Teletext has a low clarity too. */
+#define PLAUSIBLE_MISFIT 5.0f
 #define SYNC_MISFIT 2.5f
 
 static float
@@ -22,10 +24,10 @@ sync_misfit (const StdReading *reading)
 }
 
 gboolean
-std_verdict_is_hopeful (const StdModel *model, const StdReading *reading)
+std_verdict_sync_is_plausible (const StdModel *model, const StdReading *reading)
 {
   return sync_misfit (reading) <
-      MAX (HOPEFUL_MISFIT, model->separation / HOPEFUL_CLARITY);
+      MAX (PLAUSIBLE_MISFIT, model->separation / PLAUSIBLE_CLARITY);
 }
 
 StdVerdict
@@ -39,12 +41,12 @@ std_verdict (const StdPacketFormat *format, const StdModel *model,
   if (sync > MAX (SYNC_MISFIT, model->separation / SYNC_CLARITY))
     return STD_VERDICT_NOTHING;
 
-  if (n_codes >= (reading->strays ? STD_ADDRESS_BYTES : 1) &&
+  if (n_codes >= (reading->is_off_time ? STD_ADDRESS_BYTES : 1) &&
       std_packet_format_even_share (format, reading->packet) <= MAX_EVEN_SHARE)
     return STD_VERDICT_TEXT;
 
   /* A smooth picture fits long runs of bits well, but not the sync as well. */
-  if (n_codes == STD_ADDRESS_BYTES && !reading->strays &&
+  if (n_codes == STD_ADDRESS_BYTES && !reading->is_off_time &&
       misfit < model->separation / DATA_CLARITY &&
       sync < MAX (SYNC_MISFIT * misfit, model->separation / (2 * DATA_CLARITY)))
     return STD_VERDICT_DATA;

@@ -13,7 +13,7 @@ typedef enum {
 } StdVerdict;
 
 /* From a first few bytes: whether the rest of the row is worth decoding. */
-gboolean std_verdict_is_hopeful (
+gboolean std_verdict_sync_is_plausible (
     const StdModel *model, const StdReading *reading);
 
 /* For a whole row, decoded with STD_EXPECT_FRAMING. */
