@@ -12,7 +12,7 @@
 #define STATUS_QUICK (70 * STD_MSECOND)
 /* The next frame of any standard comes within this time. */
 #define NEXT_FRAME (45 * STD_MSECOND)
-#define DOUBTS_TO_LOSE 3
+#define BAD_READINGS_TO_LOSE 3
 #define CLEAN_RUN (280 * STD_MSECOND)
 
 #define STANDARD_SLOW (STD_SECOND + NEXT_FRAME)
@@ -24,16 +24,17 @@
 #define STALL_UNSTEADY (2 * STD_SECOND)
 #define STALLS_TO_RESTART 3
 /* Frames that stop this soon after a source change were stopped by it. */
-#define EVENT_WAKE (200 * STD_MSECOND)
-#define FIRST_PATIENCE (3 * STD_SECOND)
-#define MAX_PATIENCE (24 * STD_SECOND)
+#define EVENT_WINDOW (200 * STD_MSECOND)
+#define FIRST_START_TIMEOUT (3 * STD_SECOND)
+#define MAX_START_TIMEOUT (24 * STD_SECOND)
 
 #define FIRST_BACKOFF (20 * STD_MSECOND)
 #define MAX_BACKOFF STD_SECOND
-#define MIN_PERSISTENCE (10 * STD_SECOND)
+#define MIN_RETRY_TIME (10 * STD_SECOND)
 /* Before the first frame there is no recording to save, and a user waits. */
 #define FIRST_START_TRIES 5
 #define RECONNECT_INTERVAL (200 * STD_MSECOND)
+#define NO_SIGNAL_RETRY (200 * STD_MSECOND)
 
 const char *
 std_loss_name (StdLoss loss)
@@ -61,10 +62,10 @@ std_watchdog_init (StdWatchdog *self, gint64 reconnect_timeout)
     .status = TRUE,
     .reconnect_timeout = reconnect_timeout,
     .stop_reason = STD_LOSS_RECONFIGURE,
-    .patience = FIRST_PATIENCE,
+    .start_timeout = FIRST_START_TIMEOUT,
     .retry_at = G_MININT64,
     .bad_at = G_MININT64,
-    .halt_until = G_MININT64,
+    .event_until = G_MININT64,
     .good_since = NEVER };
 }
 
@@ -99,26 +100,27 @@ static gint64
 silence_deadline (const StdWatchdog *self)
 {
   if (self->state == STD_WATCHDOG_STARTING)
-    return self->last_life + self->patience;
+    return self->active_at + self->start_timeout;
   if (self->state == STD_WATCHDOG_FLOWING ||
       (self->failures > 0 && self->has_flowed))
-    return self->last_life + self->stall_limit;
+    return self->active_at + self->stall_limit;
   return NEVER;
 }
 
-/* When to restart a silent stream. Without a signal that would cure nothing. */
+/* When to restart a silent stream. Without a signal that would cure nothing,
+ * and a slow start must not lose much more than the silence has. */
 static gint64
 restart_deadline (const StdWatchdog *self)
 {
-  const gint64 since = MAX (self->last_life, self->bad_at);
+  const gint64 since = MAX (self->active_at, self->bad_at);
 
   if (!self->status)
     return NEVER;
   if (self->state == STD_WATCHDOG_STARTING)
-    return since + self->patience;
+    return since + MAX (self->start_timeout, self->start_cost);
   return since +
-      self->stall_limit *
-      (self->last_life < self->halt_until ? 1 : STALLS_TO_RESTART);
+      MAX (self->stall_limit, self->start_cost) *
+      (self->active_at < self->event_until ? 1 : STALLS_TO_RESTART);
 }
 
 static gboolean
@@ -147,7 +149,7 @@ next_streaming (StdWatchdog *self, gint64 now, gint64 *deadline)
   if (is_due (restart_deadline (self), now, deadline)) {
     /* A device that is slow to start must not be restarted for ever. */
     if (self->state == STD_WATCHDOG_STARTING)
-      self->patience = MIN (2 * self->patience, MAX_PATIENCE);
+      self->start_timeout = MIN (2 * self->start_timeout, MAX_START_TIMEOUT);
     stop (self, now, STD_LOSS_STALL);
     return STD_ACTION_STOP;
   }
@@ -155,15 +157,15 @@ next_streaming (StdWatchdog *self, gint64 now, gint64 *deadline)
 }
 
 static gboolean
-is_hopeless (const StdWatchdog *self)
+should_give_up (const StdWatchdog *self)
 {
   if (self->failures == 0)
     return FALSE;
   if (!self->has_flowed && self->stop_reason != STD_LOSS_UNPLUGGED)
     return self->failures >= FIRST_START_TRIES;
   return self->reconnect_timeout >= 0 &&
-      self->last_failure - self->trouble_since >=
-      MAX (self->reconnect_timeout, MIN_PERSISTENCE);
+      self->last_failure - self->failing_since >=
+      MAX (self->reconnect_timeout, MIN_RETRY_TIME);
 }
 
 static StdAction
@@ -173,9 +175,9 @@ next_gone (StdWatchdog *self, gint64 now, gint64 *deadline)
 
   if (self->reconnect_timeout < 0 ||
       __builtin_add_overflow (
-          self->trouble_since, self->reconnect_timeout, &end))
+          self->failing_since, self->reconnect_timeout, &end))
     end = NEVER;
-  /* Only after a last look: the owner may have been paused meanwhile. */
+  /* Look once more after the timeout: the owner may have been paused. */
   if (self->retry_at - RECONNECT_INTERVAL >= end)
     return STD_ACTION_GIVE_UP;
   if (!is_due (MIN (self->retry_at, end), now, deadline))
@@ -201,10 +203,16 @@ std_watchdog_next (StdWatchdog *self, gint64 now, gint64 *deadline)
     return next_streaming (self, now, deadline);
   if (self->state == STD_WATCHDOG_GONE)
     return next_gone (self, now, deadline);
-  if (is_hopeless (self))
+  if (should_give_up (self))
     return STD_ACTION_GIVE_UP;
   return is_due (self->retry_at, now, deadline) ? STD_ACTION_START
                                                 : STD_ACTION_WAIT;
+}
+
+void
+std_watchdog_start_cost (StdWatchdog *self, gint64 cost)
+{
+  self->start_cost = MAX (self->start_cost, cost);
 }
 
 void
@@ -213,10 +221,10 @@ std_watchdog_started (StdWatchdog *self, gint64 now, gint64 period)
   self->state = STD_WATCHDOG_STARTING;
   self->stall_limit =
       period > 0 ? MAX (STALL_STEADY, 4 * period) : STALL_UNSTEADY;
-  self->last_life = now;
+  self->active_at = now;
   self->status_at = now;
   self->standard_at = now + STANDARD_SLOW;
-  self->has_candidate = self->suspect = self->changed = FALSE;
+  self->has_candidate = self->may_have_changed = self->changed = FALSE;
 }
 
 void
@@ -233,7 +241,7 @@ std_watchdog_failed (StdWatchdog *self, gint64 now)
       self->has_flowed)
     self->failures = 0;
   if (self->failures == 0)
-    self->trouble_since = now;
+    self->failing_since = now;
 
   stop (self,
       now +
@@ -247,11 +255,21 @@ std_watchdog_failed (StdWatchdog *self, gint64 now)
 }
 
 void
+std_watchdog_no_signal (StdWatchdog *self, gint64 now)
+{
+  stop (self, now + NO_SIGNAL_RETRY, STD_LOSS_NO_SIGNAL);
+  self->stop_reason = STD_LOSS_NO_SIGNAL;
+  self->failures = 0;
+  self->status = FALSE;
+  lose_signal (self, now);
+}
+
+void
 std_watchdog_gone (StdWatchdog *self, gint64 now)
 {
   /* A card that opens and at once is gone again has not been back. */
   if (self->stop_reason != STD_LOSS_UNPLUGGED || is_streaming (self))
-    self->trouble_since = now;
+    self->failing_since = now;
   self->state = STD_WATCHDOG_GONE;
   self->stop_reason = STD_LOSS_UNPLUGGED;
   self->retry_at = now + RECONNECT_INTERVAL;
@@ -266,37 +284,44 @@ std_watchdog_returned (StdWatchdog *self, gint64 now)
   self->retry_at = now;
 }
 
-void
+StdSignalState
 std_watchdog_frame (StdWatchdog *self, gint64 now)
 {
+  const gboolean fresh = self->status_fresh;
+
+  self->status_fresh = FALSE;
   self->state = STD_WATCHDOG_FLOWING;
   self->has_flowed = TRUE;
   self->stalled = FALSE;
-  self->last_life = now;
-  self->patience = FIRST_PATIENCE;
+  self->active_at = now;
+  self->start_timeout = FIRST_START_TIMEOUT;
   self->failures = 0;
 
   /* A routine reading is brought forward, which spares it a wake-up. */
-  if (self->present && self->doubts == 0 && !self->suspect &&
+  if (self->present && self->bad_readings == 0 && !self->may_have_changed &&
       !self->has_candidate) {
     if (self->status_at < now + NEXT_FRAME)
       self->status_at = now;
     if (self->standard_at < now + NEXT_FRAME)
       self->standard_at = now;
   }
+
+  if (self->status)
+    return fresh ? STD_SIGNAL_PRESENT : STD_SIGNAL_UNCHECKED;
+  return self->present ? STD_SIGNAL_ABSENT : STD_SIGNAL_LOST;
 }
 
 void
 std_watchdog_reset_timeout (StdWatchdog *self, gint64 now)
 {
-  self->last_life = now;
+  self->active_at = now;
 }
 
 void
 std_watchdog_source_change (StdWatchdog *self, gint64 now)
 {
-  self->suspect = TRUE;
-  self->halt_until = now + EVENT_WAKE;
+  self->may_have_changed = TRUE;
+  self->event_until = now + EVENT_WINDOW;
   /* However many events there are, look no more often than when in doubt. */
   self->status_at =
       MIN (self->status_at, MAX (now, self->status_read_at + STATUS_QUICK));
@@ -308,7 +333,7 @@ static void
 regain_signal (StdWatchdog *self, gint64 now)
 {
   self->present = TRUE;
-  self->suspect |= now - self->lost_at >= LONG_ABSENCE;
+  self->may_have_changed |= now - self->lost_at >= LONG_ABSENCE;
   self->standard_at = MIN (self->standard_at, now);
 }
 
@@ -316,29 +341,30 @@ void
 std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal)
 {
   const gboolean alive = self->state == STD_WATCHDOG_FLOWING &&
-      now - self->last_life < self->stall_limit / 2;
+      now - self->active_at < self->stall_limit / 2;
 
   self->status = has_signal;
   self->status_read_at = now;
+  self->status_fresh = TRUE;
   if (!has_signal) {
     self->bad_at = now;
     self->good_since = NEVER;
-    /* The very first reading has nothing to be a glitch in. */
-    if (++self->doubts >= DOUBTS_TO_LOSE || !self->status_known)
+    /* A bad first reading is no glitch: there never was a signal. */
+    if (++self->bad_readings >= BAD_READINGS_TO_LOSE || !self->status_known)
       lose_signal (self, now);
   } else if (!alive) {
     self->good_since = NEVER;
   } else if (self->good_since == NEVER) {
     self->good_since = now;
   } else if (now - self->good_since >= CLEAN_RUN) {
-    self->doubts = 0;
+    self->bad_readings = 0;
     if (!self->present)
       regain_signal (self, now);
   }
   self->status_known = TRUE;
 
   self->slower = !self->slower;
-  if (self->present && self->doubts == 0)
+  if (self->present && self->bad_readings == 0)
     self->status_at = now + (self->slower ? STATUS_SLOWER : STATUS_SLOW);
   else if (self->present)
     self->status_at = now + STATUS_QUICK;
@@ -355,18 +381,18 @@ std_watchdog_standard (
 
   self->changed = finding == STD_FINDING_CHANGE
       ? confirmed
-      : finding == STD_FINDING_BLOCKED && self->suspect;
+      : finding == STD_FINDING_BLOCKED && self->may_have_changed;
   self->has_candidate = finding == STD_FINDING_CHANGE;
   self->candidate = key;
   if (self->has_candidate)
     self->standard_at = now + STANDARD_CONFIRM;
-  self->suspect = FALSE;
+  self->may_have_changed = FALSE;
 }
 
 gboolean
-std_watchdog_is_suspicious (const StdWatchdog *self)
+std_watchdog_expects_change (const StdWatchdog *self)
 {
-  return self->suspect || self->has_candidate;
+  return self->may_have_changed || self->has_candidate;
 }
 
 StdLoss

@@ -49,32 +49,41 @@ typedef enum {
   STD_FINDING_BLOCKED, /* the driver detects only while it is stopped */
 } StdFinding;
 
-/* Read the first four members; the rest are private. */
+/* What is known of the signal when a frame comes. */
+typedef enum {
+  STD_SIGNAL_UNCHECKED, /* it was there when the status was last read */
+  STD_SIGNAL_PRESENT, /* and that was after the previous frame */
+  STD_SIGNAL_ABSENT,
+  STD_SIGNAL_LOST, /* absent for longer than a glitch */
+} StdSignalState;
+
+/* Read the first five members; the rest are private. */
 typedef struct {
   StdWatchdogState state;
   gboolean present; /* the signal, debounced */
-  gboolean status; /* the input's last word on it */
+  gboolean status; /* the input's last report of it */
+  gboolean changed; /* the standard has, which stops the stream */
   gint64 retry_at; /* while stopped or gone */
 
   gint64 reconnect_timeout;
   gboolean reported, has_flowed;
   StdLoss stop_reason;
 
-  gint64 stall_limit, patience;
-  gint64 last_life; /* the last frame, or the start */
-  gint64 halt_until;
+  gint64 stall_limit, start_timeout, start_cost;
+  gint64 active_at; /* the last frame, or the start */
+  gint64 event_until;
   gboolean stalled;
 
-  gint64 trouble_since, last_failure;
+  gint64 failing_since, last_failure;
   guint failures;
 
   gint64 status_at, status_read_at, good_since, bad_at, lost_at;
-  gboolean status_known, slower;
-  guint doubts;
+  gboolean status_known, status_fresh, slower;
+  guint bad_readings;
 
   gint64 standard_at;
   guint64 candidate;
-  gboolean has_candidate, suspect, changed;
+  gboolean has_candidate, may_have_changed;
 } StdWatchdog;
 
 /* @reconnect_timeout is negative to wait for ever. */
@@ -84,8 +93,11 @@ void std_watchdog_init (StdWatchdog *self, gint64 reconnect_timeout);
  * the frame that is ready, if one is. */
 StdAction std_watchdog_next (StdWatchdog *self, gint64 now, gint64 *deadline);
 
-/* Frames are now due every @period; 0 if they come when they please. */
+/* Frames are now due every @period; 0 if they have no steady rate. */
 void std_watchdog_started (StdWatchdog *self, gint64 now, gint64 period);
+
+/* A start took @cost. The slowest one delays the restart of a silent stream. */
+void std_watchdog_start_cost (StdWatchdog *self, gint64 cost);
 
 /* The owner stopped the stream, and will start it at @again. */
 void std_watchdog_stopped (StdWatchdog *self, gint64 again);
@@ -93,12 +105,15 @@ void std_watchdog_stopped (StdWatchdog *self, gint64 again);
 /* A start failed, or the stream broke and has been stopped. */
 void std_watchdog_failed (StdWatchdog *self, gint64 now);
 
+/* The driver refuses to start without a signal. It is tried again for ever. */
+void std_watchdog_no_signal (StdWatchdog *self, gint64 now);
+
 void std_watchdog_gone (StdWatchdog *self, gint64 now);
 void std_watchdog_returned (StdWatchdog *self, gint64 now);
 
-void std_watchdog_frame (StdWatchdog *self, gint64 now);
+StdSignalState std_watchdog_frame (StdWatchdog *self, gint64 now);
 
-/* The driver's silence up to @now is not its fault: it had no buffers. */
+/* The driver had no buffers up to @now, so its silence is no stall. */
 void std_watchdog_reset_timeout (StdWatchdog *self, gint64 now);
 
 void std_watchdog_source_change (StdWatchdog *self, gint64 now);
@@ -109,7 +124,7 @@ void std_watchdog_standard (
     StdWatchdog *self, gint64 now, StdFinding finding, guint64 key);
 
 /* Whether there is a reason, just now, to think that the signal has changed. */
-gboolean std_watchdog_is_suspicious (const StdWatchdog *self);
+gboolean std_watchdog_expects_change (const StdWatchdog *self);
 
 /* Why frames are missing, as far as is known before the next one. */
 StdLoss std_watchdog_loss (const StdWatchdog *self);

@@ -69,7 +69,8 @@ gst_std_lookout_look (GstStdLookout *self, GstStdBinding *binding,
   tuning.port.has_signal = watchdog->status;
   if ((std_standard_get (node, &tuning.port, tuning.offered, &found, NULL) &&
           !std_standard_equal (&found, &tuning.standard)) ||
-      (std_watchdog_is_suspicious (watchdog) && has_other_colours (self, node)))
+      (std_watchdog_expects_change (watchdog) &&
+          has_other_colours (self, node)))
     finding = STD_FINDING_CHANGE;
   else if (chooses || gst_std_settings_pin (&settings))
     detection = std_standard_detect (

@@ -80,8 +80,8 @@ gst_std_message_queue_post (GstStdMessageQueue *self, GstElement *element)
   GstMessage *message;
 
   while ((message = g_queue_pop_head (&self->queue))) {
-    GST_INFO_OBJECT (
-        element, "%" GST_PTR_FORMAT, gst_message_get_structure (message));
+    GST_CAT_INFO_OBJECT (gst_std_debug_category (element), element,
+        "%" GST_PTR_FORMAT, gst_message_get_structure (message));
     gst_element_post_message (element, message);
   }
 }

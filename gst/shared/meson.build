@@ -1,6 +1,9 @@
 plugin_sources += files(
+  'gststddebug.c',
   'gststddownstream.c',
+  'gststddropmessage.c',
   'gststderror.c',
   'gststdnorm.c',
   'gststdmessagequeue.c',
+  '../device/gststdrecovery.c',
 )
