@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "config.h"
 
+#include "audio/gststdaudiosrc.h"
 #include "capture/gststdcaptureelements.h"
 #include "output/gststdoutputelements.h"
 #include "provider/gststdprovider.h"
@@ -19,6 +20,7 @@ plugin_init (GstPlugin *plugin)
 
   registered |= GST_ELEMENT_REGISTER (stdsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (vbisrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (stdaudiosrc, plugin);
   registered |= GST_ELEMENT_REGISTER (videosink, plugin);
   registered |= GST_ELEMENT_REGISTER (vbisink, plugin);
   registered |= GST_ELEMENT_REGISTER (vbiparse, plugin);

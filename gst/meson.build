@@ -8,6 +8,7 @@ gst_deps = [
   dependency('gstreamer-video-1.0', version: gst_version,
     default_options: gst_options + ['gl=disabled', 'orc=disabled']),
   dependency('gstreamer-allocators-1.0', version: gst_version),
+  dependency('gstreamer-audio-1.0', version: gst_version),
 ]
 gudev_dep = dependency('gudev-1.0', required: get_option('gudev'))
 

@@ -17,6 +17,7 @@ endif
 subdir('unit/device')
 subdir('unit/media')
 subdir('unit/timing')
+subdir('unit/sound')
 subdir('unit/playout')
 subdir('unit/vbi')
 subdir('unit/recovery')

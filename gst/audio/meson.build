@@ -1,0 +1,5 @@
+plugin_sources += files(
+  'gststdalsainput.c',
+  'gststdaudiosrc.c',
+  'gststdaudiostream.c',
+)

@@ -1,0 +1,1 @@
+common_sources += files('pcm.c', 'sample-counter.c')

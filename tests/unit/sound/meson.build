@@ -1,0 +1,4 @@
+test('sound',
+  executable('test-sound', 'pcm.c', dependencies: common_dep),
+  protocol: 'tap',
+  suite: 'unit')
