@@ -7,7 +7,7 @@ set -euo pipefail
 root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 tools=$root/tests/tools
 # Below build/, so that a plain "meson setup build" can live beside them.
-builds=$root/build/run
+builds=${V4L2STD_BUILDS:-$root/build/run}
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/gst-v4l2std
 
 say() {
@@ -34,10 +34,12 @@ missing_packages() {
     sort -u)
 }
 
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
 apt_get() {
-  local sudo=()
-  ((EUID == 0)) || sudo=(sudo)
-  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+  as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get -qq -o DPkg::Lock::Timeout=300 -o Dpkg::Use-Pty=0 "$@"
 }
 
@@ -59,7 +61,7 @@ need() {
   mkdir -p "$builds"
   apt_get update >&2 || say "apt-get update failed; using the lists at hand"
   apt_get install -y --no-install-recommends "${missing[@]}" \
-    >"$builds/apt.log" || die "the installation failed: see $builds/apt.log"
+    >"$builds/apt.log" 2>&1 || die "the installation failed: see $builds/apt.log"
 }
 
 # configure NAME [MESON OPTION]...: sets up build/run/NAME, anew if the options

@@ -79,6 +79,7 @@ timeouts_are_exact (void)
   g_assert_cmpint (g_get_monotonic_time () - start, >=, 3 * hour + 1000);
 }
 
+/* Not g_usleep(), which since GLib 2.78 makes no call for a time of 0. */
 static void
 short_sleeps_move_time (void)
 {
@@ -86,7 +87,7 @@ short_sleeps_move_time (void)
   guint sleeps = 0;
 
   for (; sim_now () < end && sleeps < 100; sleeps++)
-    g_usleep ((end - sim_now ()) / 1000);
+    usleep ((end - sim_now ()) / 1000);
   g_assert_cmpint (sim_now (), ==, end + 500);
 }
 
