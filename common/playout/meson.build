@@ -1,6 +1,6 @@
 common_sources += files(
   'choice.c',
-  'fates.c',
+  'slotlog.c',
   'schedule.c',
   'vbi-feed.c',
 )

@@ -4,11 +4,11 @@
 #include "common/timing/timeline.h"
 
 #define LIKELY_PERIOD (40 * STD_MSECOND)
-/* A frame in this many is how far an error may pass half a frame before a
- * correction is undone. */
+/* A correction is undone only when the error exceeds half a frame by a frame
+ * divided by this. */
 #define HYSTERESIS 8
-/* Blind writes may come closer than a period by one part in this many, so that
- * they keep up with a faster clock and recover from a late one. */
+/* Unmeasured writes may come closer than a period by one part in this many, so
+ * that they keep up with a faster clock and recover from a late one. */
 #define CATCH_UP 64
 
 typedef struct {
@@ -105,7 +105,7 @@ index_of (const StdSchedule *self, guint age)
   return (self->first + age) % STD_SCHEDULE_CAPACITY;
 }
 
-/* Worked out afresh from the last measurement, so no wrong guess lasts. */
+/* Recomputed from the last measurement, so that estimates do not accumulate. */
 gint64
 std_schedule_get_last_start (const StdSchedule *self)
 {
@@ -146,7 +146,7 @@ plan_measured (const StdSchedule *self, gint64 now, StdPlan *plan)
   const gint64 half = self->period / 2;
 
   plan->start = start_behind (self, previous, now);
-  if (plan->kind == STD_CUE_FILLER)
+  if (plan->kind == STD_FRAME_FILLER)
     plan->queue_at = plan->start - advance (self);
   if (plan->due == STD_TIME_NONE)
     return;
@@ -170,7 +170,7 @@ plan_measured (const StdSchedule *self, gint64 now, StdPlan *plan)
 
 /* Nothing is written ahead, since nothing would show when it had left. */
 static void
-plan_blind (const StdSchedule *self, gint64 now, StdPlan *plan)
+plan_estimated (const StdSchedule *self, gint64 now, StdPlan *plan)
 {
   const gint64 half = self->period / 2;
   const gint64 previous = self->last.start;
@@ -190,17 +190,17 @@ plan_blind (const StdSchedule *self, gint64 now, StdPlan *plan)
 
 StdPlan
 std_schedule_plan (
-    const StdSchedule *self, gint64 now, StdCueKind kind, gint64 due)
+    const StdSchedule *self, gint64 now, StdFrameKind kind, gint64 due)
 {
   StdPlan plan = { .kind = kind, .due = due, .queue_at = now, .start = now };
 
   if (self->pacing == STD_PACING_MEASURED)
     plan_measured (self, now, &plan);
-  else if (self->pacing == STD_PACING_BLIND)
-    plan_blind (self, now, &plan);
+  else if (self->pacing == STD_PACING_ESTIMATED)
+    plan_estimated (self, now, &plan);
   else
     plan.queue_at = plan.start = MAX (due, now);
-  plan.drop &= kind == STD_CUE_FRAME;
+  plan.drop &= kind == STD_FRAME_NORMAL;
   return plan;
 }
 
@@ -230,17 +230,17 @@ std_schedule_queued (StdSchedule *self, gint64 now, const StdPlan *plan)
 {
   g_return_if_fail (self->depth < STD_SCHEDULE_CAPACITY);
 
-  if (self->pacing == STD_PACING_BLIND) {
+  if (self->pacing == STD_PACING_ESTIMATED) {
     self->last.start = plan->start;
     return;
   }
 
-  /* Drivers differ in whether the wait before a still or the wait after it
-   * shows first. */
-  if (plan->kind == STD_CUE_STILL)
+  /* Empty slots before and after a preroll frame are no repeats. Drivers differ
+   * in which buffer reports them, so both are marked. */
+  if (plan->kind == STD_FRAME_PREROLL)
     std_schedule_interrupt (self);
   self->entries[index_of (self, self->depth++)] =
-      (Entry){ now, plan->kind == STD_CUE_STILL };
+      (Entry){ now, plan->kind == STD_FRAME_PREROLL };
   self->timed = plan->due != STD_TIME_NONE;
   if (self->timed)
     follow_error (self, plan);
@@ -289,7 +289,8 @@ std_schedule_returned (
   guint64 number = timing.surplus ? self->last.number : timing.slot.number;
 
   if (self->measured) {
-    /* The timeline may take a while to believe a gap that we made ourselves. */
+    /* A frame cannot precede its queueing, even while the timeline has not yet
+     * confirmed the gap. */
     number =
         MAX (number, number_after (self, entry.queued_at - self->period / 8));
     if (!paused)
@@ -300,6 +301,12 @@ std_schedule_returned (
   self->last = std_timeline_predict (self->timeline, number, FALSE);
   *slot = timing.slot;
   return !timing.surplus;
+}
+
+StdPacing
+std_schedule_get_pacing (const StdSchedule *self)
+{
+  return self->pacing;
 }
 
 guint
@@ -315,7 +322,7 @@ std_schedule_is_measured (const StdSchedule *self)
 }
 
 gint64
-std_schedule_get_doubt (const StdSchedule *self)
+std_schedule_get_uncertainty (const StdSchedule *self)
 {
   return self->measured || self->pacing == STD_PACING_NONE ? 0
                                                            : self->period / 2;

@@ -12,24 +12,24 @@
 
 typedef enum {
   STD_PACING_MEASURED, /* returned buffers show where the slots lie */
-  STD_PACING_BLIND, /* there are slots, but write() tells nothing of them */
-  STD_PACING_NONE, /* a frame leaves as it is queued */
+  STD_PACING_ESTIMATED, /* there are slots, but write() tells nothing of them */
+  STD_PACING_NONE, /* a frame is output as it is queued */
 } StdPacing;
 
 typedef enum {
-  STD_CUE_FRAME,
-  STD_CUE_ESSENTIAL, /* later frames depend on it, so it is never dropped */
-  STD_CUE_STILL, /* stays for as long as it takes, which is no repeat */
-  STD_CUE_FILLER, /* takes a slot only at the last moment */
-} StdCueKind;
+  STD_FRAME_NORMAL,
+  STD_FRAME_UNDROPPABLE, /* later frames depend on it, so it is never dropped */
+  STD_FRAME_PREROLL, /* stays on screen, which counts as no repeat */
+  STD_FRAME_FILLER, /* takes a slot only at the last moment */
+} StdFrameKind;
 
 typedef struct {
-  StdCueKind kind;
+  StdFrameKind kind;
   gint64 due; /* STD_TIME_NONE for the next free slot */
 
   gboolean drop;
   gint64 queue_at; /* not before this; plan again then */
-  gint64 start; /* when it will begin to leave */
+  gint64 start; /* when its output begins */
 } StdPlan;
 
 typedef struct StdSchedule StdSchedule;
@@ -44,7 +44,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (StdSchedule, std_schedule_free)
 void std_schedule_set_locked (StdSchedule *self, gboolean locked);
 
 StdPlan std_schedule_plan (
-    const StdSchedule *self, gint64 now, StdCueKind kind, gint64 due);
+    const StdSchedule *self, gint64 now, StdFrameKind kind, gint64 due);
 
 /* The frame of @plan, both fields of it, went to the driver at @now. */
 void std_schedule_queued (StdSchedule *self, gint64 now, const StdPlan *plan);
@@ -60,17 +60,19 @@ gboolean std_schedule_returned (
 /* The stream pauses here: slots that now stay empty are no repeats. */
 void std_schedule_interrupt (StdSchedule *self);
 
+StdPacing std_schedule_get_pacing (const StdSchedule *self);
+
 /* Frames that were queued and have not come back. */
 guint std_schedule_get_depth (const StdSchedule *self);
 
 /* Whether any frame has come back. */
 gboolean std_schedule_is_measured (const StdSchedule *self);
 
-/* When the newest frame begins to leave, or STD_TIME_NONE. */
+/* When output of the newest frame begins, or STD_TIME_NONE. */
 gint64 std_schedule_get_last_start (const StdSchedule *self);
 
 /* How much later than planned a frame may begin, for want of measurements. */
-gint64 std_schedule_get_doubt (const StdSchedule *self);
+gint64 std_schedule_get_uncertainty (const StdSchedule *self);
 
 /* The nominal length of a frame, or a likely one if the rate is unknown. */
 gint64 std_schedule_get_period (const StdSchedule *self);

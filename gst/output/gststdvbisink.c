@@ -1,13 +1,29 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* vbisink: sends VBI data of any form through a V4L2 output. */
+/**
+ * SECTION:element-vbisink
+ * @title: vbisink
+ * @see_also: videosink, vbisrc, vbienc
+ *
+ * Sends captions, Teletext, VPS and WSS through a V4L2 VBI output, as sliced
+ * lines or as samples, whichever the driver can carry. Beside a videosink on
+ * the same card, the data goes out with its picture.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 videotestsrc ! videosink norm=PAL vbisink wss=16:9-anamorphic
+ * ]|
+ */
 #include "common/device/vbi-format.h"
 #include "common/vbi/payload.h"
+#include "output/gststdbasesink.h"
 #include "output/gststdoutputelements.h"
-#include "output/gststdsink.h"
 #include "output/gststdvbiwriter.h"
 #include "shared/gststddebug.h"
 #include "shared/gststderror.h"
 #include "vbi/gststdvbiconverter.h"
+
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self)
 
 #define N_ASPECTS (STD_VBI_WSS_16_9_ANAMORPHIC + 1)
 #define WSS_NONE (-1)
@@ -18,10 +34,10 @@ enum {
 };
 
 G_DECLARE_FINAL_TYPE (
-    GstStdVbiSink, gst_std_vbi_sink, GST, STD_VBI_SINK, GstStdSink)
+    GstStdVbiSink, gst_std_vbi_sink, GST, STD_VBI_SINK, GstStdBaseSink)
 
 struct _GstStdVbiSink {
-  GstStdSink parent;
+  GstStdBaseSink parent;
 
   GstStdVbiWriter *writer;
   gint services; /* atomic */
@@ -34,7 +50,7 @@ struct _GstStdVbiSink {
   GstStdVbiConverter *to_samples, *to_lines;
 };
 
-G_DEFINE_FINAL_TYPE (GstStdVbiSink, gst_std_vbi_sink, GST_TYPE_STD_SINK)
+G_DEFINE_FINAL_TYPE (GstStdVbiSink, gst_std_vbi_sink, GST_TYPE_STD_BASE_SINK)
 GST_ELEMENT_REGISTER_DEFINE (
     vbisink, "vbisink", GST_RANK_NONE, gst_std_vbi_sink_get_type ())
 
@@ -60,12 +76,13 @@ wss_get_type (void)
   return type;
 }
 
-/* The present system comes first, and within it the forms in which the sink has
- * least to do. */
+/* The present system comes first, and within it the forms that need the least
+ * conversion. */
 static GstCaps *
-gst_std_vbi_sink_offer (GstStdSink *sink, const StdNode *node, GError **error)
+gst_std_vbi_sink_probe_caps (
+    GstStdBaseSink *sink, const StdNode *node, GError **error)
 {
-  GstStdBinding *binding = gst_std_sink_get_binding (sink);
+  GstStdBinding *binding = gst_std_base_sink_get_binding (sink);
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
   g_autoptr (GstCaps) all = gst_static_pad_template_get_caps (&sink_template);
   const guint lines = tuning.standard.lines == 625 ? 625 : 525;
@@ -84,30 +101,17 @@ gst_std_vbi_sink_offer (GstStdSink *sink, const StdNode *node, GError **error)
   return gst_caps_merge (caps, g_steal_pointer (&all));
 }
 
-static void
-set_ending (GstStdVbiSink *self, gboolean ending)
-{
-  GST_OBJECT_LOCK (self);
-  if (ending)
-    GST_OBJECT_FLAG_SET (self, GST_ELEMENT_FLAG_SINK);
-  else
-    GST_OBJECT_FLAG_UNSET (self, GST_ELEMENT_FLAG_SINK);
-  GST_OBJECT_UNLOCK (self);
-}
-
 static gboolean
-gst_std_vbi_sink_take_caps (
-    GstStdSink *sink, GstCaps *caps, GstClockTime *period, GError **error)
+gst_std_vbi_sink_configure (
+    GstStdBaseSink *sink, GstCaps *caps, GstClockTime *period, GError **error)
 {
   GstStdVbiSink *self = GST_STD_VBI_SINK (sink);
   const StdVbiServices services = g_atomic_int_get (&self->services);
   GstStdVbiStream stream = { .lines = 625 };
 
-  self->lines = 0;
   if (caps) {
     if (!gst_std_vbi_info_from_caps (&self->info, caps, error))
       return FALSE;
-    set_ending (self, TRUE);
     stream.lines = self->info.lines;
     stream.possible = gst_std_vbi_form_services (self->info.form);
     if (stream.possible != STD_VBI_ALL_SERVICES)
@@ -124,32 +128,33 @@ gst_std_vbi_sink_take_caps (
 }
 
 static gboolean
-gst_std_vbi_sink_configure (GstElement *element, StdNode *node,
-    const guint32 strides[STD_MAX_PLANES], GstStdOutletFormat *format,
+gst_std_vbi_sink_set_format (GstElement *element, StdNode *node,
+    const guint32 strides[STD_MAX_PLANES], GstStdOutputFormat *format,
     GError **error)
 {
-  return gst_std_vbi_writer_configure (
+  return gst_std_vbi_writer_set_format (
       GST_STD_VBI_SINK (element)->writer, node, format, error);
 }
 
 static gboolean
-gst_std_vbi_sink_suits (GstElement *element, const GstStdCue *cue)
+gst_std_vbi_sink_can_send (GstElement *element, const GstStdOutputFrame *frame)
 {
-  return gst_std_vbi_writer_suits (GST_STD_VBI_SINK (element)->writer, cue);
+  return gst_std_vbi_writer_can_send (
+      GST_STD_VBI_SINK (element)->writer, frame);
 }
 
 static gboolean
-gst_std_vbi_sink_draw (GstElement *element, const GstStdCue *cue, guint part,
-    GstBuffer *target, GError **error)
+gst_std_vbi_sink_copy (GstElement *element, const GstStdOutputFrame *frame,
+    guint part, GstBuffer *target, GError **error)
 {
-  return gst_std_vbi_writer_draw (
-      GST_STD_VBI_SINK (element)->writer, cue, target, error);
+  return gst_std_vbi_writer_write (
+      GST_STD_VBI_SINK (element)->writer, frame, target, error);
 }
 
 static void
-gst_std_vbi_sink_skip (GstElement *element, const GstStdCue *cue)
+gst_std_vbi_sink_skip (GstElement *element, const GstStdOutputFrame *frame)
 {
-  gst_std_vbi_writer_skip (GST_STD_VBI_SINK (element)->writer, cue);
+  gst_std_vbi_writer_skip (GST_STD_VBI_SINK (element)->writer, frame);
 }
 
 /* Captions and pictures belong to whichever system the device is set to, which
@@ -157,7 +162,8 @@ gst_std_vbi_sink_skip (GstElement *element, const GstStdCue *cue)
 static gboolean
 set_up_converters (GstStdVbiSink *self, GError **error)
 {
-  GstStdBinding *binding = gst_std_sink_get_binding (GST_STD_SINK (self));
+  GstStdBinding *binding =
+      gst_std_base_sink_get_binding (GST_STD_BASE_SINK (self));
   const GstStdVbiOptions options = { g_atomic_int_get (&self->services),
     GST_STD_VBI_RECOVERY_AUTO, TRUE };
   const gboolean picture = self->info.form == GST_STD_VBI_FORM_PICTURE;
@@ -188,61 +194,96 @@ set_up_converters (GstStdVbiSink *self, GError **error)
 
 /* @converted is an empty buffer for a frame with nothing in it. */
 static gboolean
-convert (GstStdVbiSink *self, GstStdVbiConverter *converter, GstBuffer *buffer,
+convert (GstStdVbiConverter *converter, GstBuffer *buffer,
     GstClockTime running_time, GstBuffer **converted, GError **error)
 {
   g_autoptr (GstEvent) gap = NULL;
-  GstMessage *message;
 
   if (!gst_std_vbi_converter_push (
           converter, gst_buffer_ref (buffer), running_time, error))
     return FALSE;
   if (!gst_std_vbi_converter_pull (converter, converted, &gap) || gap)
     *converted = gst_buffer_new ();
-  while ((message = gst_std_vbi_converter_pop_message (converter)))
-    gst_element_post_message (GST_ELEMENT (self), message);
+  gst_std_vbi_converter_post_messages (converter);
   return TRUE;
 }
 
 static GstFlowReturn
-gst_std_vbi_sink_play (GstStdSink *sink, GstBuffer *buffer, gboolean still)
+gst_std_vbi_sink_render (
+    GstStdBaseSink *sink, GstBuffer *buffer, gboolean preroll)
 {
   GstStdVbiSink *self = GST_STD_VBI_SINK (sink);
-  GstStdCue cue = gst_std_sink_cue (sink, buffer, STD_CUE_FRAME);
+  GstStdOutputFrame frame = { STD_FRAME_NORMAL,
+    .running_time = gst_std_base_sink_get_running_time (sink, buffer) };
   g_autoptr (GstBuffer) samples = NULL;
   g_autoptr (GstBuffer) lines = NULL;
   g_autoptr (GError) error = NULL;
 
   /* A caption that preroll sent would be sent twice. */
-  if (still)
+  if (preroll)
     return GST_FLOW_OK;
 
   if (self->info.form == GST_STD_VBI_FORM_RAW)
     samples = gst_buffer_ref (buffer);
   if (!set_up_converters (self, &error) ||
       (self->info.form == GST_STD_VBI_FORM_PICTURE &&
-          !convert (self, self->to_samples, buffer, cue.running_time, &samples,
+          !convert (self->to_samples, buffer, frame.running_time, &samples,
               &error)) ||
-      !convert (self, self->to_lines, samples ? samples : buffer,
-          cue.running_time, &lines, &error)) {
+      !convert (self->to_lines, samples ? samples : buffer, frame.running_time,
+          &lines, &error)) {
     GST_STD_POST_ERROR (self, error);
     return GST_FLOW_ERROR;
   }
-  cue.buffers[0] = lines;
-  cue.buffers[1] = samples;
-  return gst_std_sink_play (sink, &cue);
+  frame.buffers[0] = lines;
+  frame.buffers[1] = samples;
+  return gst_std_base_sink_submit (sink, &frame);
 }
 
 static void
-gst_std_vbi_sink_flush (GstStdSink *sink)
+gst_std_vbi_sink_flush (GstStdBaseSink *sink)
 {
   GstStdVbiSink *self = GST_STD_VBI_SINK (sink);
-  GstStdBinding *binding = gst_std_sink_get_binding (sink);
+  GstStdBinding *binding = gst_std_base_sink_get_binding (sink);
 
   self->lines = 0;
   gst_std_binding_lock (binding);
   gst_std_vbi_writer_flush (self->writer);
   gst_std_binding_unlock (binding);
+}
+
+/* A bin waits for EOS from each child with the sink flag. It takes that flag
+ * from its own children only as they are added, so the ancestors are updated
+ * too. */
+static void
+set_sink_flag (GstElement *element, gboolean is_sink)
+{
+  g_autoptr (GstObject) parent = gst_object_get_parent (GST_OBJECT (element));
+
+  GST_OBJECT_LOCK (element);
+  if (is_sink)
+    GST_OBJECT_FLAG_SET (element, GST_ELEMENT_FLAG_SINK);
+  else
+    GST_OBJECT_FLAG_UNSET (element, GST_ELEMENT_FLAG_SINK);
+  GST_OBJECT_UNLOCK (element);
+  if (!GST_IS_BIN (parent) ||
+      gst_bin_get_suppressed_flags (GST_BIN (parent)) & GST_ELEMENT_FLAG_SINK)
+    return;
+
+  GST_OBJECT_LOCK (parent);
+  for (const GList *child = GST_BIN_CHILDREN (parent); child;
+       child = child->next)
+    is_sink |= GST_OBJECT_FLAG_IS_SET (child->data, GST_ELEMENT_FLAG_SINK);
+  GST_OBJECT_UNLOCK (parent);
+  set_sink_flag (GST_ELEMENT (parent), is_sink);
+}
+
+/* The sink may have been linked after it started without input. */
+static gboolean
+gst_std_vbi_sink_set_caps (GstBaseSink *base, GstCaps *caps)
+{
+  set_sink_flag (GST_ELEMENT (base), TRUE);
+  return GST_BASE_SINK_CLASS (gst_std_vbi_sink_parent_class)
+      ->set_caps (base, caps);
 }
 
 /* With "wss" and no input, the sink must hold up neither preroll nor EOS. */
@@ -251,31 +292,32 @@ gst_std_vbi_sink_change_state (GstElement *element, GstStateChange transition)
 {
   GstStdVbiSink *self = GST_STD_VBI_SINK (element);
   GstBaseSink *base = GST_BASE_SINK (element);
-  const gboolean alone = transition == GST_STATE_CHANGE_READY_TO_PAUSED &&
+  const gboolean unlinked = transition == GST_STATE_CHANGE_READY_TO_PAUSED &&
       gst_std_vbi_writer_get_wss (self->writer) != WSS_NONE &&
       !gst_pad_is_linked (base->sinkpad);
   GstStateChangeReturn result;
 
-  if (alone) {
+  if (unlinked) {
+    GST_INFO_OBJECT (self, "No input: sending only WSS");
     self->was_async = gst_base_sink_is_async_enabled (base);
     gst_base_sink_set_async_enabled (base, FALSE);
-    set_ending (self, FALSE);
+    set_sink_flag (element, FALSE);
   }
   result = GST_ELEMENT_CLASS (gst_std_vbi_sink_parent_class)
                ->change_state (element, transition);
 
-  if (alone && result != GST_STATE_CHANGE_FAILURE &&
-      !gst_std_sink_configure (GST_STD_SINK (self), NULL)) {
+  if (unlinked && result != GST_STATE_CHANGE_FAILURE &&
+      !gst_std_base_sink_configure (GST_STD_BASE_SINK (self), NULL)) {
     GST_ELEMENT_CLASS (gst_std_vbi_sink_parent_class)
         ->change_state (element, GST_STATE_CHANGE_PAUSED_TO_READY);
     result = GST_STATE_CHANGE_FAILURE;
   }
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
-      (alone && result == GST_STATE_CHANGE_FAILURE)) {
+      (unlinked && result == GST_STATE_CHANGE_FAILURE)) {
     if (self->was_async)
       gst_base_sink_set_async_enabled (base, TRUE);
     self->was_async = FALSE;
-    set_ending (self, TRUE);
+    set_sink_flag (element, TRUE);
   }
   return result;
 }
@@ -291,7 +333,8 @@ gst_std_vbi_sink_set_property (
   else if (id == PROP_SERVICES)
     g_atomic_int_set (&self->services, g_value_get_flags (value));
   else if (!gst_std_binding_set_property (
-               gst_std_sink_get_binding (GST_STD_SINK (self)), id, value))
+               gst_std_base_sink_get_binding (GST_STD_BASE_SINK (self)), id,
+               value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
 }
 
@@ -306,19 +349,20 @@ gst_std_vbi_sink_get_property (
   else if (id == PROP_SERVICES)
     g_value_set_flags (value, g_atomic_int_get (&self->services));
   else if (!gst_std_binding_get_property (
-               gst_std_sink_get_binding (GST_STD_SINK (self)), id, value))
+               gst_std_base_sink_get_binding (GST_STD_BASE_SINK (self)), id,
+               value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
 }
 
 static void
 gst_std_vbi_sink_constructed (GObject *object)
 {
-  GstStdSink *sink = GST_STD_SINK (object);
+  GstStdBaseSink *sink = GST_STD_BASE_SINK (object);
 
   G_OBJECT_CLASS (gst_std_vbi_sink_parent_class)->constructed (object);
   GST_STD_VBI_SINK (object)->writer = gst_std_vbi_writer_new (
-      GST_ELEMENT (object), gst_std_sink_get_binding (sink),
-      gst_std_player_get_messages (gst_std_sink_get_player (sink)));
+      GST_ELEMENT (object), gst_std_base_sink_get_binding (sink),
+      gst_std_output_device_get_messages (gst_std_base_sink_get_device (sink)));
 }
 
 static void
@@ -337,25 +381,26 @@ gst_std_vbi_sink_class_init (GstStdVbiSinkClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  GstStdSinkClass *sink_class = GST_STD_SINK_CLASS (klass);
+  GstStdBaseSinkClass *sink_class = GST_STD_BASE_SINK_CLASS (klass);
 
   object_class->constructed = gst_std_vbi_sink_constructed;
   object_class->finalize = gst_std_vbi_sink_finalize;
   object_class->set_property = gst_std_vbi_sink_set_property;
   object_class->get_property = gst_std_vbi_sink_get_property;
   element_class->change_state = gst_std_vbi_sink_change_state;
-  sink_class->offer = gst_std_vbi_sink_offer;
-  sink_class->take_caps = gst_std_vbi_sink_take_caps;
-  sink_class->play = gst_std_vbi_sink_play;
+  GST_BASE_SINK_CLASS (klass)->set_caps = gst_std_vbi_sink_set_caps;
+  sink_class->probe_caps = gst_std_vbi_sink_probe_caps;
+  sink_class->configure = gst_std_vbi_sink_configure;
+  sink_class->render = gst_std_vbi_sink_render;
   sink_class->flush = gst_std_vbi_sink_flush;
-  sink_class->funcs = (GstStdPlayerFuncs){
-    .configure = gst_std_vbi_sink_configure,
-    .draw = gst_std_vbi_sink_draw,
-    .suits = gst_std_vbi_sink_suits,
+  sink_class->funcs = (GstStdOutputFuncs){
+    .set_format = gst_std_vbi_sink_set_format,
+    .copy = gst_std_vbi_sink_copy,
+    .can_send = gst_std_vbi_sink_can_send,
     .skip = gst_std_vbi_sink_skip,
   };
 
-  gst_std_sink_class_set_role (sink_class, STD_ROLE_VBI_OUTPUT);
+  gst_std_base_sink_class_set_role (sink_class, STD_ROLE_VBI_OUTPUT);
   g_object_class_install_property (object_class, PROP_WSS,
       g_param_spec_enum ("wss", "Wide-screen signalling",
           "The aspect to signal in every frame of a 625-line output, in place "
@@ -365,6 +410,7 @@ gst_std_vbi_sink_class_init (GstStdVbiSinkClass *klass)
       object_class, PROP_SERVICES, gst_std_vbi_param_spec_services ());
   gst_type_mark_as_plugin_api (wss_get_type (), 0);
 
+  gst_std_debug_register (element_class, "vbisink", "V4L2 VBI output");
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_set_static_metadata (element_class, "VBI output",
       "Sink/Metadata/Hardware",

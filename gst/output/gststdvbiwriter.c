@@ -6,6 +6,10 @@
 #include "common/device/vbi-format.h"
 #include "common/playout/choice.h"
 #include "common/vbi/payload.h"
+#include "shared/gststddebug.h"
+
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->element)
 
 #define ROLE STD_ROLE_VBI_OUTPUT
 
@@ -25,7 +29,8 @@ struct GstStdVbiWriter {
   /* As the device is set. */
   guint lines;
   gboolean has_raw;
-  StdVbiServices unasked; /* that the sliced interface could carry as well */
+  StdVbiServices
+      unrequested; /* that the sliced interface could carry as well */
   struct v4l2_sliced_vbi_format sliced;
   StdVbiLayout layout;
   StdVbiRenderer *renderer; /* NULL with the sliced interface */
@@ -150,7 +155,7 @@ set_sliced (GstStdVbiWriter *self, const StdNode *node, StdVbiServices carried,
     asked &= ~STD_VBI_VPS;
   if (!asked)
     asked = carried;
-  self->unasked = carried & ~asked;
+  self->unrequested = carried & ~asked;
   self->sliced = (struct v4l2_sliced_vbi_format){ .service_set = asked };
   return std_vbi_sliced_format (
       node, ROLE, STD_VBI_FORMAT_SET, &self->sliced, error);
@@ -210,8 +215,8 @@ set_interface (GstStdVbiWriter *self, const StdNode *node, GError **error)
 }
 
 gboolean
-gst_std_vbi_writer_configure (GstStdVbiWriter *self, const StdNode *node,
-    GstStdOutletFormat *format, GError **error)
+gst_std_vbi_writer_set_format (GstStdVbiWriter *self, const StdNode *node,
+    GstStdOutputFormat *format, GError **error)
 {
   if (!choose_standard (self, error))
     return FALSE;
@@ -229,11 +234,15 @@ gst_std_vbi_writer_configure (GstStdVbiWriter *self, const StdNode *node,
   if (!set_interface (self, node, error))
     return FALSE;
 
+  GST_INFO_OBJECT (self->element,
+      "Sending %u-line VBI through the %s interface", self->lines,
+      self->renderer ? "raw" : "sliced");
+
   const GstStdLayout layout = gst_std_layout_plain (self->renderer
           ? std_vbi_layout_frame_size (&self->layout)
           : self->sliced.io_size);
 
-  *format = (GstStdOutletFormat){
+  *format = (GstStdOutputFormat){
     .type = std_vbi_buffer_type (ROLE, !self->renderer),
     .field = V4L2_FIELD_NONE,
     .cadence = { rate.n, rate.d, TRUE },
@@ -245,27 +254,28 @@ gst_std_vbi_writer_configure (GstStdVbiWriter *self, const StdNode *node,
 
 /* Into self->in. */
 static void
-read_cue (GstStdVbiWriter *self, const GstStdCue *cue)
+read_lines (GstStdVbiWriter *self, const GstStdOutputFrame *frame)
 {
   const gsize size =
-      cue->buffers[0] ? gst_buffer_get_size (cue->buffers[0]) : 0;
+      frame->buffers[0] ? gst_buffer_get_size (frame->buffers[0]) : 0;
 
   g_array_set_size (self->in, size / sizeof (StdVbiLine));
   if (self->in->len > 0)
-    gst_buffer_extract (cue->buffers[0], 0, self->in->data,
+    gst_buffer_extract (frame->buffers[0], 0, self->in->data,
         self->in->len * sizeof (StdVbiLine));
 }
 
 gboolean
-gst_std_vbi_writer_suits (GstStdVbiWriter *self, const GstStdCue *cue)
+gst_std_vbi_writer_can_send (
+    GstStdVbiWriter *self, const GstStdOutputFrame *frame)
 {
   const StdVbiServices system = std_vbi_services_for_lines (self->lines);
   const StdVbiLine wss = wss_line (self);
-  gboolean suits = TRUE;
+  gboolean can_send = TRUE;
 
   if (self->renderer)
     return TRUE;
-  read_cue (self, cue);
+  read_lines (self, frame);
   g_array_append_val (self->in, wss);
 
   for (guint i = 0; i < self->in->len; i++) {
@@ -274,22 +284,28 @@ gst_std_vbi_writer_suits (GstStdVbiWriter *self, const GstStdCue *cue)
 
     if (!id || std_vbi_lines_place (&line, 1, &self->sliced) == 1)
       continue;
-    if (id & self->unasked & ~self->seen)
-      suits = FALSE;
-    else if (self->has_raw && !(id & self->unasked))
+    if (id & self->unrequested & ~self->seen)
+      can_send = FALSE;
+    else if (self->has_raw && !(id & self->unrequested))
       self->needs_raw = TRUE;
+    if (!(self->seen & id))
+      GST_INFO_OBJECT (self->element,
+          "The sliced format has no place for service 0x%x on line %u of field "
+          "%u",
+          id, line.line, line.field);
     self->seen |= id;
   }
-  return suits && !self->needs_raw;
+  return can_send && !self->needs_raw;
 }
 
 void
-gst_std_vbi_writer_skip (GstStdVbiWriter *self, const GstStdCue *cue)
+gst_std_vbi_writer_skip (GstStdVbiWriter *self, const GstStdOutputFrame *frame)
 {
   /* Samples that pass through have no room for another frame's captions. */
-  if (self->renderer && cue->buffers[1] && passes_through (self, &self->layout))
+  if (self->renderer && frame->buffers[1] &&
+      passes_through (self, &self->layout))
     return;
-  read_cue (self, cue);
+  read_lines (self, frame);
   std_vbi_feed_skip (&self->feed, (StdVbiLine *) self->in->data, self->in->len);
 }
 
@@ -306,17 +322,18 @@ warn_once (GstStdVbiWriter *self, gboolean *warned, const char *text)
 
 /* Returns how many lines were left out. */
 static gsize
-write_lines (GstStdVbiWriter *self, const GstStdCue *cue, const GstMapInfo *map)
+write_lines (GstStdVbiWriter *self, const GstStdOutputFrame *frame,
+    const GstMapInfo *map)
 {
   const StdVbiLine wss = wss_line (self);
   StdVbiLine *lines;
   gsize n_lines, n_sent;
 
-  read_cue (self, cue);
+  read_lines (self, frame);
   g_array_set_size (self->out, self->in->len + STD_VBI_FEED_EXTRA_LINES);
   lines = (StdVbiLine *) self->out->data;
   n_lines = std_vbi_feed_compose (&self->feed, (StdVbiLine *) self->in->data,
-      self->in->len, cue->kind == STD_CUE_FILLER, wss.id ? &wss : NULL,
+      self->in->len, frame->kind == STD_FRAME_FILLER, wss.id ? &wss : NULL,
       self->lines, lines);
   if (self->renderer)
     return std_vbi_renderer_render (self->renderer, lines, n_lines, map->data);
@@ -330,12 +347,12 @@ write_lines (GstStdVbiWriter *self, const GstStdCue *cue, const GstMapInfo *map)
 }
 
 gboolean
-gst_std_vbi_writer_draw (GstStdVbiWriter *self, const GstStdCue *cue,
+gst_std_vbi_writer_write (GstStdVbiWriter *self, const GstStdOutputFrame *frame,
     GstBuffer *target, GError **error)
 {
   GstMapInfo map;
 
-  if (cue->buffers[0] && self->stream.certain != STD_VBI_CAPTIONS &&
+  if (frame->buffers[0] && self->stream.certain != STD_VBI_CAPTIONS &&
       !self->stream.is_picture && self->stream.lines != self->lines) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
         "VBI data of a %u-line system cannot go into a %u-line signal. Give "
@@ -349,9 +366,10 @@ gst_std_vbi_writer_draw (GstStdVbiWriter *self, const GstStdCue *cue,
     return FALSE;
   }
 
-  if (self->renderer && cue->buffers[1] && passes_through (self, &self->layout))
-    gst_buffer_extract (cue->buffers[1], 0, map.data, map.size);
-  else if (write_lines (self, cue, &map) > 0)
+  if (self->renderer && frame->buffers[1] &&
+      passes_through (self, &self->layout))
+    gst_buffer_extract (frame->buffers[1], 0, map.data, map.size);
+  else if (write_lines (self, frame, &map) > 0)
     warn_once (self, &self->warned_of_loss,
         "cannot send some of the VBI lines, which are left out: it lacks their "
         "service or their line. Choose what to send with \"services\".");

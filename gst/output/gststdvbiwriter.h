@@ -2,14 +2,14 @@
 /* The device's side of vbisink: chooses between the driver's sliced and raw
  * interface, and fills its buffers. Everything needs the binding's lock.
  *
- * A cue's first buffer holds the frame's sliced lines, and its second, if any,
- * the samples that they were read from. */
+ * A frame's first buffer holds the frame's sliced lines, and its second, if
+ * any, the samples that they were read from. */
 #pragma once
 
 #include "common/playout/vbi-feed.h"
 #include "common/vbi/renderer.h"
 #include "device/gststdbinding.h"
-#include "output/gststdoutlet.h"
+#include "output/gststdoutputqueue.h"
 #include "shared/gststdmessagequeue.h"
 
 typedef struct GstStdVbiWriter GstStdVbiWriter;
@@ -28,7 +28,7 @@ GstStdVbiWriter *gst_std_vbi_writer_new (
     GstElement *element, GstStdBinding *binding, GstStdMessageQueue *messages);
 void gst_std_vbi_writer_free (GstStdVbiWriter *self);
 
-/* Takes effect with the next gst_std_vbi_writer_configure(). */
+/* Takes effect with the next gst_std_vbi_writer_set_format(). */
 void gst_std_vbi_writer_set_stream (
     GstStdVbiWriter *self, const GstStdVbiStream *stream);
 
@@ -43,13 +43,15 @@ void gst_std_vbi_writer_flush (GstStdVbiWriter *self);
 /* The raw layout that the device was last set to. */
 const StdVbiLayout *gst_std_vbi_writer_get_layout (const GstStdVbiWriter *self);
 
-/* These four do what a GstStdPlayerFuncs asks for. */
-gboolean gst_std_vbi_writer_configure (GstStdVbiWriter *self,
-    const StdNode *node, GstStdOutletFormat *format, GError **error);
-gboolean gst_std_vbi_writer_suits (GstStdVbiWriter *self, const GstStdCue *cue);
-gboolean gst_std_vbi_writer_draw (GstStdVbiWriter *self, const GstStdCue *cue,
-    GstBuffer *target, GError **error);
-void gst_std_vbi_writer_skip (GstStdVbiWriter *self, const GstStdCue *cue);
+/* For GstStdOutputFuncs. */
+gboolean gst_std_vbi_writer_set_format (GstStdVbiWriter *self,
+    const StdNode *node, GstStdOutputFormat *format, GError **error);
+gboolean gst_std_vbi_writer_can_send (
+    GstStdVbiWriter *self, const GstStdOutputFrame *frame);
+gboolean gst_std_vbi_writer_write (GstStdVbiWriter *self,
+    const GstStdOutputFrame *frame, GstBuffer *target, GError **error);
+void gst_std_vbi_writer_skip (
+    GstStdVbiWriter *self, const GstStdOutputFrame *frame);
 
 /* The layout of the raw interface in a system of @lines lines. */
 gboolean gst_std_vbi_writer_read_layout (

@@ -1,29 +1,81 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* videosink: plays video through a V4L2 output, each frame at its time. */
+/**
+ * SECTION:element-videosink
+ * @title: videosink
+ * @see_also: vbisink, stdsrc, v4l2sink
+ *
+ * Plays video through a V4L2 output. It chooses the television standard from
+ * the caps, keeps the field order, and queues each frame for the slot of the
+ * signal that is nearest to its time.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 videotestsrc ! videosink norm=PAL
+ * ]|
+ */
 #include "device/gststdcontrols.h"
-#include "output/gststddraw.h"
+#include "output/gststdbasesink.h"
 #include "output/gststdoutputelements.h"
-#include "output/gststdsink.h"
-#include "output/gststdvideosinkproperties.h"
+#include "output/gststdsinkformat.h"
 #include "shared/gststddebug.h"
 #include "timing/gststdtimecode.h"
+
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self)
 
 #define CANNOT_PLACE \
   "The device cannot crop or place the picture. Use videocrop and videobox."
 
 enum {
   PROP_PROVIDE_CLOCK = 1,
+  PROP_FIELD_ORDER,
+  PROP_FIELD,
+  PROP_PIXEL_ASPECT_RATIO,
+  PROP_FORCE_ASPECT_RATIO,
+  PROP_FIRST_SIDE,
+};
+
+#define SIDE(member) G_STRUCT_OFFSET (GstStdVideoSinkSettings, member)
+
+/* The crop and overlay rectangles. Each member is 32 bits wide. */
+static const struct {
+  const char *name, *nick, *blurb;
+  glong offset;
+  gboolean is_signed;
+} sides[] = {
+  { "crop-left", "Crop left", "The picture's first column that is shown",
+      SIDE (crop.left), TRUE },
+  { "crop-top", "Crop top", "The picture's first row that is shown",
+      SIDE (crop.top), TRUE },
+  { "crop-width", "Crop width", "How many columns are shown (0: all)",
+      SIDE (crop.width) },
+  { "crop-height", "Crop height", "How many rows are shown (0: all)",
+      SIDE (crop.height) },
+  { "overlay-left", "Overlay left",
+      "The column of the screen at which the picture begins",
+      SIDE (overlay.left), TRUE },
+  { "overlay-top", "Overlay top",
+      "The row of the screen at which the picture begins", SIDE (overlay.top),
+      TRUE },
+  { "overlay-width", "Overlay width",
+      "The picture's width on the screen (0: all of it)",
+      SIDE (overlay.width) },
+  { "overlay-height", "Overlay height",
+      "The picture's height on the screen (0: all of it)",
+      SIDE (overlay.height) },
 };
 
 G_DECLARE_FINAL_TYPE (
-    GstStdVideoSink, gst_std_video_sink, GST, STD_VIDEO_SINK, GstStdSink)
+    GstStdVideoSink, gst_std_video_sink, GST, STD_VIDEO_SINK, GstStdBaseSink)
 
 struct _GstStdVideoSink {
-  GstStdSink parent;
+  GstStdBaseSink parent;
 
+  GstStdOutputDevice *device; /* these two are the base class's */
+  GstStdBinding *binding;
   GstStdControls *controls;
   GPtrArray *pixels; /* the formats of the open device */
-  GstStdScreenSettings settings; /* under the object lock */
+  GstStdVideoSinkSettings settings; /* under the object lock */
 
   /* Under the binding's lock. */
   GstCaps *caps;
@@ -35,20 +87,20 @@ struct _GstStdVideoSink {
   /* The streaming thread's own. */
   GstStdCoding coding;
   gboolean fields; /* each has a buffer */
-  GstBuffer *still; /* what preroll has put on the wire */
+  GstBuffer *prerolled; /* already sent, so render skips it */
   GstBuffer *lone_field;
   GstClockTime latest_pts;
 };
 
 G_DEFINE_FINAL_TYPE_WITH_CODE (GstStdVideoSink, gst_std_video_sink,
-    GST_TYPE_STD_SINK, gst_std_controls_add_interfaces (g_define_type_id))
+    GST_TYPE_STD_BASE_SINK, gst_std_controls_add_interfaces (g_define_type_id))
 GST_ELEMENT_REGISTER_DEFINE (
     videosink, "videosink", GST_RANK_NONE, gst_std_video_sink_get_type ())
 
-static GstStdScreenSettings
+static GstStdVideoSinkSettings
 get_settings (GstStdVideoSink *self)
 {
-  GstStdScreenSettings settings;
+  GstStdVideoSinkSettings settings;
 
   GST_OBJECT_LOCK (self);
   settings = self->settings;
@@ -57,10 +109,11 @@ get_settings (GstStdVideoSink *self)
 }
 
 static GstCaps *
-gst_std_video_sink_offer (GstStdSink *sink, const StdNode *node, GError **error)
+gst_std_video_sink_probe_caps (
+    GstStdBaseSink *sink, const StdNode *node, GError **error)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (sink);
-  const GstStdScreenSettings settings = get_settings (self);
+  const GstStdVideoSinkSettings settings = get_settings (self);
 
   if (settings.pixel_aspect.n < 0) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
@@ -69,8 +122,8 @@ gst_std_video_sink_offer (GstStdSink *sink, const StdNode *node, GError **error)
   }
   g_clear_pointer (&self->pixels, g_ptr_array_unref);
   self->pixels = gst_std_pixel_formats_of (node, STD_ROLE_VIDEO_OUTPUT);
-  return gst_std_screen_offer (
-      gst_std_sink_get_binding (sink), node, self->pixels, &settings);
+  return gst_std_sink_format_probe_caps (
+      self->binding, node, self->pixels, &settings);
 }
 
 static const GstStdPixelFormat *
@@ -84,8 +137,7 @@ find_pixel_format (
     if (gst_std_pixel_format_fits (self->pixels->pdata[i], structure))
       return self->pixels->pdata[i];
   }
-  device =
-      gst_std_binding_describe (gst_std_sink_get_binding (GST_STD_SINK (self)));
+  device = gst_std_binding_describe (self->binding);
   text = gst_structure_to_string (structure);
   g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
       "%s has no pixel format for %s Put videoconvert before the sink.", device,
@@ -94,13 +146,12 @@ find_pixel_format (
 }
 
 static gboolean
-gst_std_video_sink_take_caps (
-    GstStdSink *sink, GstCaps *caps, GstClockTime *period, GError **error)
+gst_std_video_sink_configure (
+    GstStdBaseSink *sink, GstCaps *caps, GstClockTime *period, GError **error)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (sink);
   const GstStructure *structure = gst_caps_get_structure (caps, 0);
-  g_auto (StdTuning) tuning =
-      gst_std_binding_get_tuning (gst_std_sink_get_binding (sink));
+  g_auto (StdTuning) tuning = gst_std_binding_get_tuning (self->binding);
   const GstStdPixelFormat *pixel = find_pixel_format (self, structure, error);
   gint n = 0, d = 1;
 
@@ -108,19 +159,19 @@ gst_std_video_sink_take_caps (
     return FALSE;
   gst_clear_caps (&self->caps);
   self->caps = gst_caps_copy (caps);
-  /* As with a variable rate, the size alone then chooses the standard. */
   if (tuning.port.kind != STD_SIGNAL_FREE &&
-      gst_std_sink_is_off_rate (sink, caps))
+      gst_std_base_sink_is_off_rate (sink, caps)) {
+    GST_INFO_OBJECT (
+        self, "No standard has this rate and size, so the size alone chooses");
     gst_caps_set_simple (
         self->caps, "framerate", GST_TYPE_FRACTION, 0, 1, NULL);
+  }
   self->warned = FALSE;
   self->fields =
       g_strcmp0 (gst_structure_get_string (structure, "interlace-mode"),
           "alternate") == 0;
   self->pixel = pixel;
   self->coding = pixel->coding;
-  gst_clear_buffer (&self->still);
-  gst_clear_buffer (&self->lone_field);
 
   if (tuning.port.kind == STD_SIGNAL_FREE ||
       self->coding == GST_STD_CODING_STREAM)
@@ -136,26 +187,31 @@ gst_std_video_sink_take_caps (
 }
 
 static gboolean
-gst_std_video_sink_configure (GstElement *element, StdNode *node,
-    const guint32 strides[STD_MAX_PLANES], GstStdOutletFormat *format,
+gst_std_video_sink_set_format (GstElement *element, StdNode *node,
+    const guint32 strides[STD_MAX_PLANES], GstStdOutputFormat *format,
     GError **error)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (element);
-  GstStdSink *sink = GST_STD_SINK (element);
-  GstStdMessageQueue *messages =
-      gst_std_player_get_messages (gst_std_sink_get_player (sink));
-  const GstStdScreenSettings settings = get_settings (self);
-  GstStdFlaws flaws;
 
-  if (!gst_std_screen_configure (gst_std_sink_get_binding (sink), node,
-          &settings, self->caps, self->pixel, strides, &self->picture, format,
-          &flaws, error))
+  GstStdMessageQueue *messages =
+      gst_std_output_device_get_messages (self->device);
+  const GstStdVideoSinkSettings settings = get_settings (self);
+  GstStdFormatWarnings warnings;
+
+  if (!gst_std_sink_format_set (self->binding, node, &settings, self->caps,
+          self->pixel, strides, &self->picture, format, &warnings, error))
     return FALSE;
+  GST_INFO_OBJECT (self,
+      "Set %" GST_FOURCC_FORMAT
+      " at %ux%u with field %u and stride %d; frames %s",
+      GST_FOURCC_ARGS (self->pixel->fourcc), self->picture.format.width,
+      self->picture.format.height, format->field, format->layout.strides[0],
+      format->direct ? "can pass as they are" : "must be rearranged");
   g_atomic_int_set (&self->first_field, format->cadence.first_field);
 
-  if (flaws.misplaced && !self->warned)
+  if (warnings.selection_refused && !self->warned)
     gst_std_message_queue_warning (messages, element, CANNOT_PLACE);
-  if (flaws.misordered && !self->warned)
+  if (warnings.wrong_field_order && !self->warned)
     gst_std_message_queue_warning (messages, element,
         "%s cannot show the fields in the stream's order, so motion will "
         "judder. Put the fieldorder element before the sink.",
@@ -171,17 +227,17 @@ gst_std_video_sink_opened (GstElement *element)
 }
 
 static gboolean
-gst_std_video_sink_draw (GstElement *element, const GstStdCue *cue, guint part,
-    GstBuffer *target, GError **error)
+gst_std_video_sink_copy (GstElement *element, const GstStdOutputFrame *frame,
+    guint part, GstBuffer *target, GError **error)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (element);
 
-  return gst_std_draw_picture (&self->picture,
-      g_atomic_int_get (&self->first_field), gst_std_cue_buffer (cue, part),
-      part, target, error);
+  return gst_std_sink_format_copy (&self->picture,
+      g_atomic_int_get (&self->first_field),
+      gst_std_output_frame_get_buffer (frame, part), part, target, error);
 }
 
-/* A frame that comes before one that was decoded earlier refers both ways. */
+/* A frame with an earlier PTS than one decoded before it is a B frame. */
 static guint32
 frame_type (GstStdVideoSink *self, GstBuffer *buffer)
 {
@@ -202,36 +258,35 @@ frame_type (GstStdVideoSink *self, GstBuffer *buffer)
 }
 
 static GstFlowReturn
-play_frame (GstStdVideoSink *self, StdCueKind kind, GstBuffer *buffer,
+submit_frame (GstStdVideoSink *self, StdFrameKind kind, GstBuffer *buffer,
     GstBuffer *second_field)
 {
-  GstStdCue cue = gst_std_sink_cue (GST_STD_SINK (self), buffer, kind);
+  GstStdOutputFrame frame = { kind, { buffer, second_field },
+    gst_std_base_sink_get_running_time (&self->parent, buffer),
+    .flags = frame_type (self, buffer) };
   StdTimecode timecode;
 
-  cue.buffers[1] = second_field;
-  cue.flags = frame_type (self, buffer);
   if (gst_std_timecode_read (buffer, &timecode)) {
-    cue.flags |= V4L2_BUF_FLAG_TIMECODE;
-    cue.timecode = std_timecode_to_v4l2 (&timecode);
+    frame.flags |= V4L2_BUF_FLAG_TIMECODE;
+    frame.timecode = std_timecode_to_v4l2 (&timecode);
   }
-  return gst_std_sink_play (GST_STD_SINK (self), &cue);
-}
-
-static GstClockTime
-running_time_of (GstStdVideoSink *self, GstBuffer *buffer)
-{
-  return gst_std_sink_cue (GST_STD_SINK (self), buffer, STD_CUE_FRAME)
-      .running_time;
+  return gst_std_base_sink_submit (GST_STD_BASE_SINK (self), &frame);
 }
 
 static void
-reject_field (GstStdVideoSink *self, GstBuffer *buffer)
+drop_field (GstStdVideoSink *self, GstBuffer *buffer)
 {
-  gst_std_player_reject (gst_std_sink_get_player (GST_STD_SINK (self)),
-      running_time_of (self, buffer));
+  GstStdMessageQueue messages = { 0 };
+
+  GST_DEBUG_OBJECT (self, "No partner for the field %" GST_PTR_FORMAT, buffer);
+  gst_std_sink_stats_drop (gst_std_base_sink_get_stats (&self->parent),
+      &messages, GST_STD_DROP_UNUSABLE,
+      gst_std_base_sink_get_running_time (&self->parent, buffer));
+  gst_std_message_queue_post (&messages, GST_ELEMENT (self));
 }
 
-/* A whole frame lies between a first field and the next frame's second. */
+/* The second field of a later frame starts three fields or more after @first.
+ */
 static gboolean
 are_one_frame (GstBuffer *first, GstBuffer *second)
 {
@@ -244,7 +299,7 @@ are_one_frame (GstBuffer *first, GstBuffer *second)
 
 /* Only whole frames are played, so that no drop can upset the parity. */
 static GstFlowReturn
-play_field (GstStdVideoSink *self, GstBuffer *buffer)
+submit_field (GstStdVideoSink *self, GstBuffer *buffer)
 {
   g_autoptr (GstBuffer) first = g_steal_pointer (&self->lone_field);
   const gboolean top = GST_VIDEO_BUFFER_IS_TOP_FIELD (buffer);
@@ -254,74 +309,77 @@ play_field (GstStdVideoSink *self, GstBuffer *buffer)
       : !first;
 
   if (first && !begins && are_one_frame (first, buffer))
-    return play_frame (self, STD_CUE_FRAME, first, buffer);
+    return submit_frame (self, STD_FRAME_NORMAL, first, buffer);
   if (first)
-    reject_field (self, first);
+    drop_field (self, first);
   if (begins)
     self->lone_field = gst_buffer_ref (buffer);
   else
-    reject_field (self, buffer);
+    drop_field (self, buffer);
   return GST_FLOW_OK;
 }
 
 /* Bytes are cut to fit the driver's buffers. */
 static GstFlowReturn
-play_bytes (GstStdVideoSink *self, GstBuffer *buffer)
+submit_bytes (GstStdVideoSink *self, GstBuffer *buffer)
 {
-  GstStdBinding *binding = gst_std_sink_get_binding (GST_STD_SINK (self));
+
   const gsize size = gst_buffer_get_size (buffer);
   GstFlowReturn flow = GST_FLOW_OK;
   gsize most;
 
-  gst_std_binding_lock (binding);
+  gst_std_binding_lock (self->binding);
   most = self->picture.format.shape.sizes[0]
       ? self->picture.format.shape.sizes[0]
       : size;
-  gst_std_binding_unlock (binding);
+  gst_std_binding_unlock (self->binding);
 
   for (gsize at = 0; flow == GST_FLOW_OK && at < size; at += most) {
     g_autoptr (GstBuffer) piece = gst_buffer_copy_region (
         buffer, GST_BUFFER_COPY_MEMORY, at, MIN (most, size - at));
 
-    flow = play_frame (self, STD_CUE_ESSENTIAL, piece, NULL);
+    flow = submit_frame (self, STD_FRAME_UNDROPPABLE, piece, NULL);
   }
   return flow;
 }
 
 static GstFlowReturn
-gst_std_video_sink_play (GstStdSink *sink, GstBuffer *buffer, gboolean still)
+gst_std_video_sink_render (
+    GstStdBaseSink *sink, GstBuffer *buffer, gboolean preroll)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (sink);
-  const gboolean shown = self->still == buffer;
+  const gboolean shown = self->prerolled == buffer;
 
-  gst_clear_buffer (&self->still);
-  if (still) {
+  gst_clear_buffer (&self->prerolled);
+  if (preroll) {
     /* A decoder must see each of its frames once, and in its turn. */
     if (self->coding >= GST_STD_CODING_INTER)
       return GST_FLOW_OK;
-    self->still = gst_buffer_ref (buffer);
-    return shown ? GST_FLOW_OK : play_frame (self, STD_CUE_STILL, buffer, NULL);
+    self->prerolled = gst_buffer_ref (buffer);
+    return shown ? GST_FLOW_OK
+                 : submit_frame (self, STD_FRAME_PREROLL, buffer, NULL);
   }
 
   if (self->fields)
-    return play_field (self, buffer);
+    return submit_field (self, buffer);
   if (self->coding == GST_STD_CODING_STREAM)
-    return play_bytes (self, buffer);
+    return submit_bytes (self, buffer);
   if (!shown)
-    return play_frame (self,
-        self->coding == GST_STD_CODING_INTER ? STD_CUE_ESSENTIAL
-                                             : STD_CUE_FRAME,
+    return submit_frame (self,
+        self->coding == GST_STD_CODING_INTER ? STD_FRAME_UNDROPPABLE
+                                             : STD_FRAME_NORMAL,
         buffer, NULL);
-  gst_std_player_promote_still (gst_std_sink_get_player (sink));
+  gst_std_sink_stats_count (
+      gst_std_base_sink_get_stats (sink), GST_STD_SINK_RENDERED, 1);
   return GST_FLOW_OK;
 }
 
 static void
-gst_std_video_sink_flush (GstStdSink *sink)
+gst_std_video_sink_flush (GstStdBaseSink *sink)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (sink);
 
-  gst_clear_buffer (&self->still);
+  gst_clear_buffer (&self->prerolled);
   gst_clear_buffer (&self->lone_field);
   self->latest_pts = 0;
 }
@@ -329,8 +387,8 @@ gst_std_video_sink_flush (GstStdSink *sink)
 static gboolean
 gst_std_video_sink_propose_allocation (GstBaseSink *base, GstQuery *query)
 {
-  GstStdSink *sink = GST_STD_SINK (base);
-  const guint held = gst_std_sink_get_depth (sink) *
+  GstStdBaseSink *sink = GST_STD_BASE_SINK (base);
+  const guint held = gst_std_base_sink_get_depth (sink) *
       (GST_STD_VIDEO_SINK (base)->fields ? 2 : 1);
   g_autoptr (GstBufferPool) pool = NULL;
   GstVideoInfo info;
@@ -346,8 +404,9 @@ gst_std_video_sink_propose_allocation (GstBaseSink *base, GstQuery *query)
     return TRUE;
 
   if (wants_pool)
-    pool = gst_std_stock_offer (
-        gst_std_player_get_stock (gst_std_sink_get_player (sink)), &most);
+    pool = gst_std_sink_buffers_create_pool (
+        gst_std_output_device_get_buffers (GST_STD_VIDEO_SINK (base)->device),
+        &most);
   if (pool) {
     GstStructure *config = gst_buffer_pool_get_config (pool);
 
@@ -365,19 +424,65 @@ gst_std_video_sink_provide_clock (GstElement *element)
 {
   if (!GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_PROVIDE_CLOCK))
     return NULL;
-  return gst_object_ref (GST_CLOCK_CAST (gst_std_player_get_clock (
-      gst_std_sink_get_player (GST_STD_SINK (element)))));
+  return gst_object_ref (
+      gst_std_output_device_get_clock (GST_STD_VIDEO_SINK (element)->device));
+}
+
+/* A bin keeps the clock that it last found until it gets one of these messages.
+ */
+static void
+set_provide_clock (GstStdVideoSink *self, gboolean provide)
+{
+  GstClock *clock = gst_std_output_device_get_clock (self->device);
+  gboolean changed;
+
+  GST_OBJECT_LOCK (self);
+  changed =
+      provide != GST_OBJECT_FLAG_IS_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+  if (provide)
+    GST_OBJECT_FLAG_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+  else
+    GST_OBJECT_FLAG_UNSET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+  GST_OBJECT_UNLOCK (self);
+  if (changed)
+    gst_element_post_message (GST_ELEMENT (self),
+        provide ? gst_message_new_clock_provide (GST_OBJECT (self), clock, TRUE)
+                : gst_message_new_clock_lost (GST_OBJECT (self), clock));
 }
 
 static void
-place_picture (GstStdVideoSink *self)
+set_selection (GstStdVideoSink *self)
 {
-  const GstStdScreenSettings settings = get_settings (self);
-  g_autoptr (StdNode) node =
-      gst_std_binding_get_node (gst_std_sink_get_binding (GST_STD_SINK (self)));
+  const GstStdVideoSinkSettings settings = get_settings (self);
+  g_autoptr (StdNode) node = gst_std_binding_get_node (self->binding);
 
-  if (node && !gst_std_screen_place (node, &settings))
+  if (node && !gst_std_sink_format_set_selection (node, &settings))
     GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS, (CANNOT_PLACE), (NULL));
+}
+
+/* -1/-1 if @text is no positive fraction. */
+static StdFraction
+parse_aspect (const char *text)
+{
+  g_auto (GValue) value = G_VALUE_INIT;
+
+  if (!text || !*text)
+    return (StdFraction){ 0, 0 };
+  g_value_init (&value, GST_TYPE_FRACTION);
+  if (!gst_value_deserialize (&value, text) ||
+      gst_value_get_fraction_numerator (&value) <= 0)
+    return (StdFraction){ -1, -1 };
+  return (StdFraction){ gst_value_get_fraction_numerator (&value),
+    gst_value_get_fraction_denominator (&value) };
+}
+
+/* NULL if property @id is no side of a rectangle. */
+static guint32 *
+find_side (GstStdVideoSinkSettings *settings, guint id)
+{
+  return id - PROP_FIRST_SIDE < G_N_ELEMENTS (sides)
+      ? G_STRUCT_MEMBER_P (settings, sides[id - PROP_FIRST_SIDE].offset)
+      : NULL;
 }
 
 static void
@@ -385,23 +490,35 @@ gst_std_video_sink_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (object);
-  GstStdBinding *binding = gst_std_sink_get_binding (GST_STD_SINK (self));
+  GstStdVideoSinkSettings *settings = &self->settings;
+  guint32 *side = find_side (settings, id);
 
-  if (gst_std_binding_set_property (binding, id, value) ||
+  if (gst_std_binding_set_property (self->binding, id, value) ||
       gst_std_controls_set_property (self->controls, id, value))
     return;
+  if (id == PROP_PROVIDE_CLOCK) {
+    set_provide_clock (self, g_value_get_boolean (value));
+    return;
+  }
 
   GST_OBJECT_LOCK (self);
-  if (id == PROP_PROVIDE_CLOCK && g_value_get_boolean (value))
-    GST_OBJECT_FLAG_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
-  else if (id == PROP_PROVIDE_CLOCK)
-    GST_OBJECT_FLAG_UNSET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
-  else if (!gst_std_screen_settings_set (&self->settings, id, value))
+  if (id == PROP_FIELD_ORDER)
+    settings->field_order = g_value_get_enum (value);
+  else if (id == PROP_FIELD)
+    settings->field = g_value_get_enum (value);
+  else if (id == PROP_PIXEL_ASPECT_RATIO)
+    settings->pixel_aspect = parse_aspect (g_value_get_string (value));
+  else if (id == PROP_FORCE_ASPECT_RATIO)
+    settings->force_aspect = g_value_get_boolean (value);
+  else if (side)
+    *side = G_VALUE_HOLDS_INT (value) ? (guint32) g_value_get_int (value)
+                                      : g_value_get_uint (value);
+  else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
 
-  if (gst_std_screen_settings_is_placement (id))
-    place_picture (self);
+  if (side)
+    set_selection (self);
 }
 
 static void
@@ -409,24 +526,77 @@ gst_std_video_sink_get_property (
     GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (object);
-  GstStdBinding *binding = gst_std_sink_get_binding (GST_STD_SINK (self));
-  const GstStdScreenSettings settings = get_settings (self);
+  GstStdVideoSinkSettings settings = get_settings (self);
+  const StdFraction *aspect = &settings.pixel_aspect;
+  const guint32 *side = find_side (&settings, id);
 
   if (id == PROP_PROVIDE_CLOCK)
     g_value_set_boolean (
         value, GST_OBJECT_FLAG_IS_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK));
-  else if (!gst_std_screen_settings_get (&settings, id, value) &&
-      !gst_std_controls_get_property (self->controls, id, value) &&
-      !gst_std_binding_get_property (binding, id, value))
+  else if (id == PROP_FIELD_ORDER)
+    g_value_set_enum (value, settings.field_order);
+  else if (id == PROP_FIELD)
+    g_value_set_enum (value, settings.field);
+  else if (id == PROP_PIXEL_ASPECT_RATIO)
+    g_value_take_string (value,
+        aspect->n > 0 ? g_strdup_printf ("%d/%d", aspect->n, aspect->d) : NULL);
+  else if (id == PROP_FORCE_ASPECT_RATIO)
+    g_value_set_boolean (value, settings.force_aspect);
+  else if (side && G_VALUE_HOLDS_INT (value))
+    g_value_set_int (value, (gint32) *side);
+  else if (side)
+    g_value_set_uint (value, *side);
+  else if (!gst_std_controls_get_property (self->controls, id, value) &&
+      !gst_std_binding_get_property (self->binding, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+}
+
+static void
+install_properties (GObjectClass *klass)
+{
+  g_object_class_install_property (klass, PROP_PROVIDE_CLOCK,
+      g_param_spec_boolean ("provide-clock", "Provide clock",
+          "Offer a clock that runs at the output's rate, so that no frame is "
+          "repeated or dropped for drift",
+          FALSE, GST_STD_PARAM_READY));
+  g_object_class_install_property (klass, PROP_FIELD_ORDER,
+      g_param_spec_enum ("field-order", "Field order",
+          "The order in which the output shows fields, for drivers that are "
+          "wrong about it",
+          GST_TYPE_STD_FIELD_ORDER, STD_SCAN_UNKNOWN, GST_STD_PARAM_READY));
+  g_object_class_install_property (klass, PROP_FIELD,
+      g_param_spec_enum ("field", "Field mode",
+          "How the fields lie in the driver's buffers", GST_TYPE_STD_FIELD,
+          V4L2_FIELD_ANY, GST_STD_PARAM_READY));
+  g_object_class_install_property (klass, PROP_PIXEL_ASPECT_RATIO,
+      g_param_spec_string ("pixel-aspect-ratio", "Pixel aspect ratio",
+          "The pixel aspect to ask for instead of the standard's, such as "
+          "64/45",
+          NULL, GST_STD_PARAM_READY));
+  g_object_class_install_property (klass, PROP_FORCE_ASPECT_RATIO,
+      g_param_spec_boolean ("force-aspect-ratio", "Force aspect ratio",
+          "Ask upstream for the output's pixel aspect", TRUE,
+          GST_STD_PARAM_READY));
+
+  for (guint i = 0; i < G_N_ELEMENTS (sides); i++) {
+    g_object_class_install_property (klass, PROP_FIRST_SIDE + i,
+        sides[i].is_signed
+            ? g_param_spec_int (sides[i].name, sides[i].nick, sides[i].blurb,
+                  G_MININT32, G_MAXINT32, 0, GST_STD_PARAM_PLAYING)
+            : g_param_spec_uint (sides[i].name, sides[i].nick, sides[i].blurb,
+                  0, G_MAXUINT32, 0, GST_STD_PARAM_PLAYING));
+  }
 }
 
 static void
 gst_std_video_sink_constructed (GObject *object)
 {
+  GstStdVideoSink *self = GST_STD_VIDEO_SINK (object);
+
   G_OBJECT_CLASS (gst_std_video_sink_parent_class)->constructed (object);
-  GST_STD_VIDEO_SINK (object)->controls = gst_std_controls_attach (
-      GST_ELEMENT (object), gst_std_sink_get_binding (GST_STD_SINK (object)));
+  self->device = gst_std_base_sink_get_device (&self->parent);
+  self->binding = gst_std_output_device_get_binding (self->device);
+  self->controls = gst_std_controls_attach (GST_ELEMENT (self), self->binding);
 }
 
 static void
@@ -444,7 +614,7 @@ gst_std_video_sink_class_init (GstStdVideoSinkClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  GstStdSinkClass *sink_class = GST_STD_SINK_CLASS (klass);
+  GstStdBaseSinkClass *sink_class = GST_STD_BASE_SINK_CLASS (klass);
   g_autoptr (GstCaps) caps = gst_std_pixel_formats_template ();
 
   object_class->constructed = gst_std_video_sink_constructed;
@@ -454,25 +624,21 @@ gst_std_video_sink_class_init (GstStdVideoSinkClass *klass)
   element_class->provide_clock = gst_std_video_sink_provide_clock;
   GST_BASE_SINK_CLASS (klass)->propose_allocation =
       gst_std_video_sink_propose_allocation;
-  sink_class->offer = gst_std_video_sink_offer;
-  sink_class->take_caps = gst_std_video_sink_take_caps;
-  sink_class->play = gst_std_video_sink_play;
+  sink_class->probe_caps = gst_std_video_sink_probe_caps;
+  sink_class->configure = gst_std_video_sink_configure;
+  sink_class->render = gst_std_video_sink_render;
   sink_class->flush = gst_std_video_sink_flush;
-  sink_class->funcs = (GstStdPlayerFuncs){
-    .configure = gst_std_video_sink_configure,
-    .draw = gst_std_video_sink_draw,
+  sink_class->funcs = (GstStdOutputFuncs){
+    .set_format = gst_std_video_sink_set_format,
+    .copy = gst_std_video_sink_copy,
     .opened = gst_std_video_sink_opened,
   };
 
-  gst_std_sink_class_set_role (sink_class, STD_ROLE_VIDEO_OUTPUT);
+  gst_std_base_sink_class_set_role (sink_class, STD_ROLE_VIDEO_OUTPUT);
   gst_std_controls_install (object_class);
-  gst_std_screen_settings_install (object_class);
-  g_object_class_install_property (object_class, PROP_PROVIDE_CLOCK,
-      g_param_spec_boolean ("provide-clock", "Provide clock",
-          "Offer a clock that runs at the output's rate, so that no frame is "
-          "repeated or dropped for drift",
-          FALSE, GST_STD_PARAM_READY));
+  install_properties (object_class);
 
+  gst_std_debug_register (element_class, "videosink", "V4L2 video output");
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, caps));
   gst_element_class_set_static_metadata (element_class,

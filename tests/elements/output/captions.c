@@ -140,6 +140,8 @@ GST_START_TEST (extracted_captions_stay_on_their_frames)
   guint since_drop = G_MAXUINT16, previous = 0;
 
   ck_assert_uint_eq (captions->len, frames * 3 / 4);
+  ck_assert_uint_ge (
+      shown->len + get_stat_of (pipeline, "video", "dropped"), frames);
   for (guint i = 0; i < shown->len; i++) {
     const guint frame = SHOWN (shown, i)->mark.frame;
 

@@ -10,6 +10,7 @@ expect_recovery (SimCard *card, TestPipeline *pipeline)
 {
   g_autoptr (GArray) shown = take_fresh (card, SIM_VIDEO);
 
+  ck_assert_uint_ge (shown->len, 50);
   for (guint i = 1; i < shown->len; i++)
     ck_assert_uint_ge (
         SHOWN (shown, i)->mark.frame, SHOWN (shown, i - 1)->mark.frame);
@@ -148,6 +149,9 @@ GST_START_TEST (every_wait_can_be_interrupted)
       "queue ! " SINK "sync=false reconnect-timeout=-1");
 
   sleep_frames (20);
+  /* The stream has begun, and is stuck. */
+  ck_assert_uint_gt (get_stat (pipeline, "rendered"), 0);
+  ck_assert_uint_lt (get_stat (pipeline, "rendered"), 12);
   const gint64 before = sim_now ();
   test_pipeline_set_state (pipeline, GST_STATE_PAUSED);
   test_pipeline_set_state (pipeline, GST_STATE_PLAYING);

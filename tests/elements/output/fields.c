@@ -61,6 +61,7 @@ expect_pairs (SimCard *card, enum v4l2_field first, guint from)
 {
   g_autoptr (GArray) shown = take_fresh (card, SIM_VIDEO);
 
+  ck_assert_uint_gt (shown->len, 2 * (guint64) from);
   ck_assert_uint_eq (shown->len % 2, 0);
   for (guint i = 2 * from; i < shown->len; i += 2) {
     const SimShown *pair = SHOWN (shown, i);

@@ -102,6 +102,8 @@ GST_START_TEST (padding_leaves_the_pixels_exact)
   test_pipeline_wait_eos (pipeline, TEST_TIMEOUT);
 
   g_autoptr (GArray) shown = take_fresh (card, SIM_VIDEO);
+  ck_assert_uint_eq (shown->len, 1);
+
   const guint8 *data = g_bytes_get_data (SHOWN (shown, 0)->data, NULL);
   const struct v4l2_format set = sim_state (card).streams[SIM_VIDEO].format;
   const gsize first_stride = V4L2_TYPE_IS_MULTIPLANAR (set.type)
@@ -270,6 +272,58 @@ GST_START_TEST (a_drain_query_gives_upstream_its_memory_back)
 }
 GST_END_TEST;
 
+typedef struct {
+  GstElement *sibling;
+  gint released;
+} Owner;
+
+/* Opening the card's other node takes the card's lock. */
+static void
+use_the_card (gpointer data, GstMiniObject *buffer)
+{
+  Owner *owner = data;
+
+  ck_assert_int_eq (gst_element_set_state (owner->sibling, GST_STATE_READY),
+      GST_STATE_CHANGE_SUCCESS);
+  gst_element_set_state (owner->sibling, GST_STATE_NULL);
+  g_atomic_int_inc (&owner->released);
+}
+
+/* When shown, flushed, drained or cut off by the stop. */
+GST_START_TEST (buffers_are_released_with_no_lock_held)
+{
+  static const char *const io_modes[] = { "mmap", "userptr", "rw" };
+  sim_add (CARD);
+  g_autoptr (GstElement) sibling = gst_element_factory_make ("vbisink", NULL);
+  g_autoptr (TestPipeline) pipeline = test_pipeline_launch (APPSRC
+      "caps=\"" TINY_PAL "\" ! " SINK "enable-last-sample=false io-mode=%s",
+      io_modes[__i__]);
+  g_autoptr (GstPad) pad =
+      gst_element_get_static_pad (test_pipeline_get (pipeline, "sink"), "sink");
+  g_autoptr (GstQuery) drain = gst_query_new_drain ();
+  Owner owner = { sibling };
+
+  for (guint i = 0; i < 30; i++) {
+    GstBuffer *buffer = tiny_frame (i);
+
+    gst_mini_object_weak_ref (GST_MINI_OBJECT (buffer), use_the_card, &owner);
+    push (pipeline, "src", buffer);
+    sleep_frames (1);
+    if (i == 10)
+      fail_if (!gst_pad_query (pad, drain));
+    if (i == 20) {
+      gst_element_send_event (
+          test_pipeline_get (pipeline, "src"), gst_event_new_flush_start ());
+      gst_element_send_event (test_pipeline_get (pipeline, "src"),
+          gst_event_new_flush_stop (FALSE));
+    }
+  }
+  ck_assert_uint_gt (get_stat (pipeline, "rendered"), 20);
+  test_pipeline_set_state (pipeline, GST_STATE_NULL);
+  ck_assert_int_eq (g_atomic_int_get (&owner.released), 30);
+}
+GST_END_TEST;
+
 GST_START_TEST (memory_outlives_the_pipeline)
 {
   sim_add (CARD);
@@ -333,6 +387,7 @@ add_memory_tests (TCase *tests)
   tcase_add_test (tests, a_producer_that_hoards_buffers_is_not_starved);
   tcase_add_loop_test (
       tests, a_drain_query_gives_upstream_its_memory_back, 0, 2);
+  tcase_add_loop_test (tests, buffers_are_released_with_no_lock_held, 0, 3);
   tcase_add_test (tests, memory_outlives_the_pipeline);
   tcase_add_loop_test (
       tests, loopback_gets_every_frame_whole, 0, G_N_ELEMENTS (loopbacks));

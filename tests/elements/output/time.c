@@ -128,6 +128,26 @@ GST_START_TEST (own_clock_needs_no_correction)
 }
 GST_END_TEST;
 
+/* A bin remembers that it found no clock, or which one it found. */
+GST_START_TEST (provide_clock_counts_after_a_first_run)
+{
+  sim_add (CARD);
+  g_autoptr (TestPipeline) pipeline =
+      play (3, TINY_PAL, __i__ ? "( " SINK ")" : SINK);
+  GstElement *sink = test_pipeline_get (pipeline, "sink");
+
+  for (gint provide = TRUE; provide >= FALSE; provide--) {
+    test_pipeline_set_state (pipeline, GST_STATE_READY);
+    g_object_set (sink, "provide-clock", provide, NULL);
+    test_pipeline_set_state (pipeline, GST_STATE_PLAYING);
+
+    g_autoptr (GstClock) used = gst_element_get_clock (pipeline->pipeline);
+    ck_assert_str_eq (GST_OBJECT_NAME (used),
+        provide ? "GstStdOutputClock" : "GstSystemClock");
+  }
+}
+GST_END_TEST;
+
 GST_START_TEST (queueing_ahead_is_latency)
 {
   static const struct {
@@ -315,6 +335,7 @@ add_time_tests (TCase *tests)
       tests, frames_leave_within_half_a_frame, 0, G_N_ELEMENTS (drivers));
   tcase_add_loop_test (tests, drift_costs_only_what_it_must, 0, 2);
   tcase_add_loop_test (tests, own_clock_needs_no_correction, 0, 2);
+  tcase_add_loop_test (tests, provide_clock_counts_after_a_first_run, 0, 2);
   tcase_add_loop_test (tests, queueing_ahead_is_latency, 0, 4);
   tcase_add_loop_test (tests, other_rates_keep_their_time, 0, 8);
   tcase_add_test (tests, videorate_is_asked_for_the_standards_rate);

@@ -39,6 +39,8 @@ static void
 expect_frames (SimCard *card, TestPipeline *pipeline, StdVbiServices services)
 {
   g_autoptr (GArray) shown = take_fresh (card, SIM_VBI);
+  ck_assert_uint_ge (shown->len, FRAMES);
+
   const gsize size = g_bytes_get_size (SHOWN (shown, shown->len - 1)->data);
   guint number = 0;
 
@@ -182,7 +184,6 @@ expect_wss (SimCard *card, guint16 value)
   g_autoptr (GArray) shown = take_fresh (card, SIM_VBI);
 
   for (guint i = 0; i < shown->len; i++) {
-
     g_autoptr (GArray) lines = read_shown (card, SHOWN (shown, i));
     const StdVbiLine *wss = find_line (lines, STD_VBI_WSS, 0);
 
@@ -212,6 +213,25 @@ GST_START_TEST (wss_needs_no_input)
   test_pipeline_wait_eos (pipeline, TEST_TIMEOUT);
   ck_assert_uint_gt (expect_wss (card, 0x08), 30);
   test_pipeline_expect_clean (pipeline);
+}
+GST_END_TEST;
+
+GST_START_TEST (wss_without_input_holds_up_no_eos_in_a_bin)
+{
+  static const char *const lines[] = { "videosink ( name=bin " VBISINK
+                                       "wss=4:3 )",
+    "videosink ( name=bin ( " VBISINK "wss=4:3 ) )",
+    "( name=bin videosink ( " VBISINK "wss=4:3 ) )" };
+  SimCard *card = sim_add (CARD);
+  g_autoptr (TestPipeline) pipeline = launch (20, TINY_PAL, lines[__i__]);
+
+  test_pipeline_wait_eos (pipeline, TEST_TIMEOUT);
+  ck_assert_uint_ge (expect_wss (card, 0x08), 18);
+  expect_all_frames (card, 20);
+  /* It may be linked for the next run. */
+  test_pipeline_set_state (pipeline, GST_STATE_READY);
+  fail_if (!GST_OBJECT_FLAG_IS_SET (
+      test_pipeline_get (pipeline, "bin"), GST_ELEMENT_FLAG_SINK));
 }
 GST_END_TEST;
 
@@ -246,6 +266,7 @@ add_vbi_tests (TCase *tests)
   tcase_add_loop_test (tests, t42_packets_all_go_out_in_order, 0, 2);
   tcase_add_test (tests, what_the_driver_cannot_send_is_one_warning);
   tcase_add_loop_test (tests, wss_needs_no_input, 0, 3);
+  tcase_add_loop_test (tests, wss_without_input_holds_up_no_eos_in_a_bin, 0, 3);
   tcase_add_test (tests, wss_replaces_the_streams);
   tcase_add_test (tests, wss_on_525_lines_is_a_warning);
 }

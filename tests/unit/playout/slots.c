@@ -2,7 +2,7 @@
 /* The schedule, against a model of a driver that shows its buffers in order. */
 #include <math.h>
 
-#include "common/playout/fates.h"
+#include "common/playout/slotlog.h"
 #include "suites.h"
 
 #define PERIOD (40 * STD_MSECOND)
@@ -90,7 +90,7 @@ play_frame (Model *self, gint64 due, Outcome *outcome)
   while (self->now < due - AHEAD)
     wait_until (self, due - AHEAD);
   for (;;) {
-    plan = std_schedule_plan (self->schedule, self->now, STD_CUE_FRAME, due);
+    plan = std_schedule_plan (self->schedule, self->now, STD_FRAME_NORMAL, due);
     if (plan.drop || plan.queue_at <= self->now)
       break;
     wait_until (self, plan.queue_at);
@@ -181,7 +181,7 @@ test_noise_at_the_limit (void)
 }
 
 static StdPlan
-offer (StdSchedule *schedule, gint64 now, StdCueKind kind, gint64 due)
+offer (StdSchedule *schedule, gint64 now, StdFrameKind kind, gint64 due)
 {
   const StdPlan plan = std_schedule_plan (schedule, now, kind, due);
 
@@ -197,28 +197,30 @@ test_late_frames (void)
       std_schedule_new (&pal, STD_PACING_MEASURED);
   const gint64 due = EPOCH - STD_SECOND;
 
-  g_assert_false (offer (schedule, EPOCH, STD_CUE_FRAME, due).drop);
-  g_assert_true (offer (schedule, EPOCH, STD_CUE_FRAME, due + PERIOD).drop);
+  g_assert_false (offer (schedule, EPOCH, STD_FRAME_NORMAL, due).drop);
+  g_assert_true (offer (schedule, EPOCH, STD_FRAME_NORMAL, due + PERIOD).drop);
   g_assert_false (
-      offer (schedule, EPOCH, STD_CUE_ESSENTIAL, due + PERIOD).drop);
-  g_assert_false (offer (schedule, EPOCH, STD_CUE_FRAME, STD_TIME_NONE).drop);
+      offer (schedule, EPOCH, STD_FRAME_UNDROPPABLE, due + PERIOD).drop);
+  g_assert_false (
+      offer (schedule, EPOCH, STD_FRAME_NORMAL, STD_TIME_NONE).drop);
 }
 
 /* Even a stream at twice the rate gets no more than the output can take. */
 static void
-test_blind_pace (void)
+test_estimated_pace (void)
 {
-  g_autoptr (StdSchedule) timed = std_schedule_new (&pal, STD_PACING_BLIND);
-  g_autoptr (StdSchedule) untimed = std_schedule_new (&pal, STD_PACING_BLIND);
+  g_autoptr (StdSchedule) timed = std_schedule_new (&pal, STD_PACING_ESTIMATED);
+  g_autoptr (StdSchedule) untimed =
+      std_schedule_new (&pal, STD_PACING_ESTIMATED);
   gint64 now = EPOCH;
   guint written = 0;
 
   for (gint64 i = 0; i < 1000; i++) {
     const gint64 due = EPOCH + i * PERIOD / 2;
 
-    written += !offer (timed, due - AHEAD, STD_CUE_FRAME, due).drop;
+    written += !offer (timed, due - AHEAD, STD_FRAME_NORMAL, due).drop;
     /* Waking late must not slow the pace. */
-    now = offer (untimed, now, STD_CUE_FRAME, STD_TIME_NONE).queue_at;
+    now = offer (untimed, now, STD_FRAME_NORMAL, STD_TIME_NONE).queue_at;
     g_assert_cmpint (now, ==, EPOCH + i * PERIOD);
     now += 3 * STD_MSECOND;
   }
@@ -227,36 +229,36 @@ test_blind_pace (void)
 }
 
 static void
-test_fates (void)
+test_slot_log (void)
 {
-  StdFates fates = { 0 };
+  StdSlotLog slots = { 0 };
   gint64 start = 0;
 
   g_assert_cmpint (
-      std_fates_find (&fates, EPOCH, PERIOD, &start), ==, STD_FATE_UNDECIDED);
+      std_slot_log_find (&slots, EPOCH, PERIOD, &start), ==, STD_SLOT_PENDING);
   for (gint64 i = 0; i < 200; i++) {
     StdPlan plan = { .due = EPOCH + i * PERIOD, .drop = i == 198, .start = -1 };
 
     if (i == 190)
       continue;
-    std_fates_note (&fates, &plan);
+    std_slot_log_add (&slots, &plan);
     plan.start = i;
-    std_fates_note (&fates, &plan);
+    std_slot_log_add (&slots, &plan);
   }
 
   static const struct {
     gint64 frame;
-    StdFate fate;
-  } cases[] = { { 0, STD_FATE_ALONE }, { 150, STD_FATE_PLACED },
-    { 190, STD_FATE_ALONE }, { 198, STD_FATE_DROPPED },
-    { 199, STD_FATE_PLACED }, { 200, STD_FATE_UNDECIDED } };
+    StdSlotStatus status;
+  } cases[] = { { 0, STD_SLOT_NO_VIDEO }, { 150, STD_SLOT_ASSIGNED },
+    { 190, STD_SLOT_NO_VIDEO }, { 198, STD_SLOT_DROPPED },
+    { 199, STD_SLOT_ASSIGNED }, { 200, STD_SLOT_PENDING } };
 
   for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
     const gint64 due = EPOCH + cases[i].frame * PERIOD - STD_MSECOND;
 
     g_assert_cmpint (
-        std_fates_find (&fates, due, PERIOD, &start), ==, cases[i].fate);
-    if (cases[i].fate == STD_FATE_PLACED)
+        std_slot_log_find (&slots, due, PERIOD, &start), ==, cases[i].status);
+    if (cases[i].status == STD_SLOT_ASSIGNED)
       g_assert_cmpint (start, ==, cases[i].frame);
   }
 }
@@ -271,6 +273,6 @@ add_slot_tests (void)
       "/schedule/six-hours/slow", GINT_TO_POINTER (-200), test_six_hours);
   g_test_add_func ("/schedule/noise-at-the-limit", test_noise_at_the_limit);
   g_test_add_func ("/schedule/late-frames", test_late_frames);
-  g_test_add_func ("/schedule/blind-pace", test_blind_pace);
-  g_test_add_func ("/fates", test_fates);
+  g_test_add_func ("/schedule/estimated-pace", test_estimated_pace);
+  g_test_add_func ("/slot-log", test_slot_log);
 }

@@ -1,34 +1,39 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "output/gststdoutlet.h"
+#include "output/gststdoutputqueue.h"
 
 #include <gst/allocators/allocators.h>
 
 #include "memory/gststdimporter.h"
+#include "shared/gststddebug.h"
+
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->spec.element)
 
 #define LOOPBACK_DRIVER "v4l2 loopback"
-/* Kept from producers, for frames that must be copied: one to be shown while
+/* Kept from upstream, for frames that must be copied: one to be shown while
  * the other is filled. */
 #define RESERVE 2
-/* Frames beside those with the driver: one being drawn, one waiting for its
+/* Frames beside those with the driver: one being filled, one waiting for its
  * time, and one kept by an element such as videorate. */
 #define SPARE_FRAMES (3 + RESERVE)
-/* With fewer than this a producer would starve the driver. */
+/* With a smaller pool, upstream would starve the driver. */
 #define MIN_SHARE 3
 
-struct GstStdOutlet {
+struct GstStdOutputQueue {
   StdNode *node;
-  GstStdOutletFormat format;
-  GstStdOutletOptions options;
+  GstStdOutputFormat format;
+  GstStdOutputQueueSpec spec;
   guint modes, n_parts;
   gboolean loopback;
 
   StdQueue *queue;
   GstStdImporter *importer;
-  gboolean streaming, distrusts_userptr;
+  gboolean streaming, userptr_refused;
   GstBuffer *held[STD_MAX_BUFFERS]; /* by index, without an importer */
-  guint64 closing; /* a bit for each buffer that ends a frame */
+  guint64 copies; /* a bit for each buffer that holds a copy */
+  guint64 ends_frame; /* a bit for each buffer that ends a frame */
   guint n_frames, n_buffers; /* with the driver */
-  guint32 damage; /* the error flag of a first field */
+  guint32 error_flag; /* the error flag of a first field */
 
   /* With write(). */
   GstBuffer *staging, *writing;
@@ -42,23 +47,37 @@ typedef struct {
   gboolean copied, attached;
 } Part;
 
+/* A copy's buffer is ours, and is needed again at once. */
 static void
-close_queue (GstStdOutlet *self)
+release (GstStdOutputQueue *self, guint index)
+{
+  GstBuffer *buffer = self->importer
+      ? gst_std_importer_detach (self->importer, index)
+      : g_steal_pointer (&self->held[index]);
+
+  if (buffer && !(self->copies >> index & 1))
+    g_ptr_array_add (self->spec.released, buffer);
+  else
+    gst_clear_buffer (&buffer);
+}
+
+static void
+close_queue (GstStdOutputQueue *self)
 {
   if (!self->queue)
     return;
   std_queue_stop (self->queue);
-  gst_std_stock_empty (self->options.stock);
+  gst_std_sink_buffers_detach (self->spec.sink_buffers);
+  for (guint i = 0; i < self->queue->count; i++)
+    release (self, i);
   g_clear_pointer (&self->importer, gst_std_importer_free);
-  for (guint i = 0; i < G_N_ELEMENTS (self->held); i++)
-    gst_clear_buffer (&self->held[i]);
   g_clear_pointer (&self->queue, std_queue_free);
 }
 
-/* A loopback's readers look at a buffer for an unknown time, so none is drawn
- * in earlier than need be. */
+/* A loopback's readers look at a buffer for an unknown time, so no pool is
+ * offered, and each buffer is filled as late as possible. */
 static guint
-producer_share (const GstStdOutlet *self)
+pool_share (const GstStdOutputQueue *self)
 {
   const guint share = self->queue->count - RESERVE * self->n_parts;
 
@@ -69,14 +88,14 @@ producer_share (const GstStdOutlet *self)
 }
 
 static gboolean
-open_queue (GstStdOutlet *self, GstStdIoMode mode, GError **error)
+open_queue (GstStdOutputQueue *self, GstStdIoMode mode, GError **error)
 {
-  const GstStdOutletFormat *format = &self->format;
+  const GstStdOutputFormat *format = &self->format;
   const guint least = MAX (std_queue_minimum (self->node, format->type) + 1,
       RESERVE * self->n_parts);
-  const guint wanted = self->options.buffers
-      ? self->options.buffers
-      : (self->options.depth + SPARE_FRAMES) * self->n_parts;
+  const guint wanted = self->spec.buffers
+      ? self->spec.buffers
+      : (self->spec.depth + SPARE_FRAMES) * self->n_parts;
 
   self->queue =
       std_queue_new (self->node, format->type, gst_std_io_mode_memory (mode),
@@ -92,17 +111,20 @@ open_queue (GstStdOutlet *self, GstStdIoMode mode, GError **error)
     return FALSE;
   }
 
+  GST_DEBUG_OBJECT (self->spec.element,
+      "Asked for %u buffers and got %u, of which upstream may have %u",
+      MAX (wanted, least), self->queue->count, pool_share (self));
   if (self->queue->memory != V4L2_MEMORY_MMAP)
     self->importer = gst_std_importer_new (self->queue, &format->layout);
   return mode == GST_STD_IO_DMABUF_IMPORT ||
-      gst_std_stock_fill (self->options.stock, self->queue,
-          gst_std_io_mode_backing (mode), &format->layout,
-          producer_share (self), error);
+      gst_std_sink_buffers_attach (self->spec.sink_buffers, self->queue,
+          gst_std_io_mode_backing (mode), &format->layout, pool_share (self),
+          error);
 }
 
 /* What about the format rules @mode out, or NULL. */
 static const char *
-find_obstacle (const GstStdOutlet *self, GstStdIoMode mode)
+find_unsupported_layout (const GstStdOutputQueue *self, GstStdIoMode mode)
 {
   if (mode == GST_STD_IO_RW && self->n_parts > 1)
     return "single fields";
@@ -114,17 +136,17 @@ find_obstacle (const GstStdOutlet *self, GstStdIoMode mode)
 }
 
 static gboolean
-open_mode (GstStdOutlet *self, GstStdIoMode mode, GError **error)
+open_mode (GstStdOutputQueue *self, GstStdIoMode mode, GError **error)
 {
-  const char *obstacle = find_obstacle (self, mode);
+  const char *unsupported = find_unsupported_layout (self, mode);
 
   if (!gst_std_io_mode_check (self->node, mode, self->modes, error))
     return FALSE;
-  if (obstacle) {
+  if (unsupported) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
         "io-mode=%s cannot carry this stream to %s, which takes %s. Set "
         "io-mode to auto.",
-        gst_std_io_mode_name (mode), self->node->path, obstacle);
+        gst_std_io_mode_name (mode), self->node->path, unsupported);
     return FALSE;
   }
 
@@ -132,12 +154,12 @@ open_mode (GstStdOutlet *self, GstStdIoMode mode, GError **error)
     close_queue (self);
     return FALSE;
   }
-  self->options.mode = mode;
+  self->spec.mode = mode;
   return TRUE;
 }
 
 static gboolean
-open_best_mode (GstStdOutlet *self, GError **error)
+open_best_mode (GstStdOutputQueue *self, GError **error)
 {
   static const GstStdIoMode order[] = { GST_STD_IO_MMAP, GST_STD_IO_USERPTR,
     GST_STD_IO_RW };
@@ -147,7 +169,7 @@ open_best_mode (GstStdOutlet *self, GError **error)
     if (self->modes & 1U << order[i] &&
         open_mode (self, order[i], first ? NULL : &first))
       return TRUE;
-    /* write() is not tried out here, so it would hide a passing failure. */
+    /* Choosing write() never fails, which would hide a transient error. */
     if (first && order[i] == GST_STD_IO_USERPTR)
       break;
   }
@@ -157,58 +179,61 @@ open_best_mode (GstStdOutlet *self, GError **error)
   return FALSE;
 }
 
-GstStdOutlet *
-gst_std_outlet_new (StdNode *node, const GstStdOutletFormat *format,
-    const GstStdOutletOptions *options, GError **error)
+GstStdOutputQueue *
+gst_std_output_queue_new (StdNode *node, const GstStdOutputFormat *format,
+    const GstStdOutputQueueSpec *spec, GError **error)
 {
-  GstStdOutlet *self = g_new0 (GstStdOutlet, 1);
+  GstStdOutputQueue *self = g_new0 (GstStdOutputQueue, 1);
 
   self->node = std_node_ref (node);
   self->format = *format;
-  self->options = *options;
+  self->spec = *spec;
   self->n_parts = std_cadence_is_alternate (&format->cadence) ? 2 : 1;
   self->loopback = g_str_equal (node->identity.driver, LOOPBACK_DRIVER);
 
   if (!gst_std_io_modes_probe (node, format->type, &self->modes, error) ||
-      !(options->mode == GST_STD_IO_AUTO
-              ? open_best_mode (self, error)
-              : open_mode (self, options->mode, error)))
-    g_clear_pointer (&self, gst_std_outlet_free);
+      !(spec->mode == GST_STD_IO_AUTO ? open_best_mode (self, error)
+                                      : open_mode (self, spec->mode, error)))
+    g_clear_pointer (&self, gst_std_output_queue_free);
   return self;
 }
 
+static void
+end_write (GstStdOutputQueue *self)
+{
+  if (self->writing == self->staging)
+    gst_clear_buffer (&self->writing);
+  else if (self->writing)
+    g_ptr_array_add (self->spec.released, g_steal_pointer (&self->writing));
+}
+
 void
-gst_std_outlet_free (GstStdOutlet *self)
+gst_std_output_queue_free (GstStdOutputQueue *self)
 {
   close_queue (self);
+  end_write (self);
   gst_clear_buffer (&self->staging);
-  gst_clear_buffer (&self->writing);
   std_node_unref (self->node);
   g_free (self);
 }
 
 GstStdIoMode
-gst_std_outlet_get_mode (const GstStdOutlet *self)
+gst_std_output_queue_get_mode (const GstStdOutputQueue *self)
 {
-  return self->options.mode;
+  return self->spec.mode;
 }
 
 StdPacing
-gst_std_outlet_get_pacing (const GstStdOutlet *self)
+gst_std_output_queue_get_pacing (const GstStdOutputQueue *self)
 {
   if (self->loopback || !self->format.cadence.steady)
     return STD_PACING_NONE;
-  return self->queue ? STD_PACING_MEASURED : STD_PACING_BLIND;
+  return self->queue ? STD_PACING_MEASURED : STD_PACING_ESTIMATED;
 }
 
 gboolean
-gst_std_outlet_is_busy (const GstStdOutlet *self)
-{
-  return self->n_frames > 0;
-}
-
-gboolean
-gst_std_outlet_could_import (const GstStdOutlet *self, GstBuffer *buffer)
+gst_std_output_queue_could_import (
+    const GstStdOutputQueue *self, GstBuffer *buffer)
 {
   return self->modes & 1U << GST_STD_IO_DMABUF_IMPORT && self->format.direct &&
       gst_buffer_n_memory (buffer) > 0 &&
@@ -217,7 +242,7 @@ gst_std_outlet_could_import (const GstStdOutlet *self, GstBuffer *buffer)
 
 /* Whether the picture lies in @buffer as it does in the driver's. */
 static gboolean
-has_layout (const GstStdOutlet *self, GstBuffer *buffer)
+has_layout (const GstStdOutputQueue *self, GstBuffer *buffer)
 {
   const GstStdLayout *layout = &self->format.layout;
   const GstVideoMeta *meta = buffer ? gst_buffer_get_video_meta (buffer) : NULL;
@@ -233,15 +258,15 @@ has_layout (const GstStdOutlet *self, GstBuffer *buffer)
 }
 
 static gboolean
-draw (const GstStdOutlet *self, const GstStdCue *cue, guint part,
-    GstBuffer *target, GError **error)
+copy_frame (const GstStdOutputQueue *self, const GstStdOutputFrame *frame,
+    guint part, GstBuffer *target, GError **error)
 {
-  return self->options.draw (self->options.element, cue, part, target, error);
+  return self->spec.copy (self->spec.element, frame, part, target, error);
 }
 
 /* STD_IO_DONE once the driver has all of the frame. */
 static StdIoResult
-write_more (GstStdOutlet *self, GError **error)
+write_more (GstStdOutputQueue *self, GError **error)
 {
   StdIoResult result = STD_IO_DONE;
   GstMapInfo map;
@@ -264,10 +289,11 @@ write_more (GstStdOutlet *self, GError **error)
 
 /* A driver takes a frame as written only when its whole buffer is full. */
 static GstStdPush
-push_for_writing (GstStdOutlet *self, const GstStdCue *cue, GError **error)
+push_for_writing (
+    GstStdOutputQueue *self, const GstStdOutputFrame *frame, GError **error)
 {
   const gsize size = self->format.shape.sizes[0];
-  GstBuffer *buffer = cue->buffers[0];
+  GstBuffer *buffer = frame->buffers[0];
   const gboolean direct = has_layout (self, buffer) &&
       (self->format.variable_size || gst_buffer_get_size (buffer) == size);
 
@@ -281,7 +307,7 @@ push_for_writing (GstStdOutlet *self, const GstStdCue *cue, GError **error)
     }
     buffer = self->staging;
     gst_buffer_set_size (buffer, size);
-    if (!draw (self, cue, 0, buffer, error))
+    if (!copy_frame (self, frame, 0, buffer, error))
       return GST_STD_PUSH_REFUSED;
   }
   self->writing = gst_buffer_ref (buffer);
@@ -291,7 +317,7 @@ push_for_writing (GstStdOutlet *self, const GstStdCue *cue, GError **error)
 }
 
 static void
-part_clear (GstStdOutlet *self, Part *part)
+part_clear (GstStdOutputQueue *self, Part *part)
 {
   if (part->attached)
     gst_buffer_unref (
@@ -300,7 +326,8 @@ part_clear (GstStdOutlet *self, Part *part)
 }
 
 static gboolean
-attach_part (GstStdOutlet *self, GstBuffer *buffer, Part *part, GError **error)
+attach_part (
+    GstStdOutputQueue *self, GstBuffer *buffer, Part *part, GError **error)
 {
   part->attached =
       gst_std_importer_attach (self->importer, buffer, &part->described, error);
@@ -308,7 +335,8 @@ attach_part (GstStdOutlet *self, GstBuffer *buffer, Part *part, GError **error)
 }
 
 static gboolean
-import_part (GstStdOutlet *self, GstBuffer *buffer, Part *part, GError **error)
+import_part (
+    GstStdOutputQueue *self, GstBuffer *buffer, Part *part, GError **error)
 {
   if (!gst_buffer_get_video_meta (buffer) && !self->format.usual_strides) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
@@ -325,20 +353,23 @@ import_part (GstStdOutlet *self, GstBuffer *buffer, Part *part, GError **error)
 
 /* Whether the driver can have @buffer itself. @taken has the indices in use. */
 static gboolean
-take_directly (GstStdOutlet *self, GstBuffer *buffer, guint64 taken, Part *part)
+take_directly (
+    GstStdOutputQueue *self, GstBuffer *buffer, guint64 taken, Part *part)
 {
   if (!has_layout (self, buffer) || self->format.variable_size)
     return FALSE;
-  if (!gst_std_stock_describe (self->options.stock, buffer, &part->described))
-    return self->importer && !self->distrusts_userptr &&
+  if (!gst_std_sink_buffers_describe (
+          self->spec.sink_buffers, buffer, &part->described))
+    return self->importer && !self->userptr_refused &&
         attach_part (self, buffer, part, NULL);
   return self->importer ? attach_part (self, buffer, part, NULL)
                         : !(taken >> part->described.index & 1);
 }
 
-/* Finds a buffer for each part before anything is drawn or queued. */
+/* Finds a buffer for each part before anything is copied or queued. */
 static GstStdPush
-gather (GstStdOutlet *self, const GstStdCue *cue, Part *parts, GError **error)
+find_buffers (GstStdOutputQueue *self, const GstStdOutputFrame *frame,
+    Part *parts, GError **error)
 {
   GstStdPush result = GST_STD_PUSH_DIRECT;
   guint64 taken = self->queue->queued;
@@ -347,16 +378,17 @@ gather (GstStdOutlet *self, const GstStdCue *cue, Part *parts, GError **error)
     return GST_STD_PUSH_FULL;
 
   for (guint i = 0; i < self->n_parts; i++) {
-    GstBuffer *buffer = gst_std_cue_buffer (cue, i);
+    GstBuffer *buffer = gst_std_output_frame_get_buffer (frame, i);
     Part *part = &parts[i];
 
-    if (self->options.mode == GST_STD_IO_DMABUF_IMPORT) {
+    if (self->spec.mode == GST_STD_IO_DMABUF_IMPORT) {
       if (!import_part (self, buffer, part, error))
         return GST_STD_PUSH_REFUSED;
     } else if (!take_directly (self, buffer, taken, part)) {
       part->copied = TRUE;
       result = GST_STD_PUSH_COPIED;
-      if (!(part->buffer = gst_std_stock_take (self->options.stock)))
+      if (!(part->buffer =
+                  gst_std_sink_buffers_acquire (self->spec.sink_buffers)))
         return GST_STD_PUSH_FULL;
       continue;
     }
@@ -367,36 +399,36 @@ gather (GstStdOutlet *self, const GstStdCue *cue, Part *parts, GError **error)
 }
 
 static gboolean
-copy_part (GstStdOutlet *self, const GstStdCue *cue, guint index, Part *part,
-    GError **error)
+copy_part (GstStdOutputQueue *self, const GstStdOutputFrame *frame, guint index,
+    Part *part, GError **error)
 {
-  if (!draw (self, cue, index, part->buffer, error))
+  if (!copy_frame (self, frame, index, part->buffer, error))
     return FALSE;
   if (self->importer)
     return attach_part (self, part->buffer, part, error);
-  return gst_std_stock_describe (
-      self->options.stock, part->buffer, &part->described);
+  return gst_std_sink_buffers_describe (
+      self->spec.sink_buffers, part->buffer, &part->described);
 }
 
 /* v4l2loopback shows a buffer as it is queued, and its answers to VIDIOC_DQBUF
  * say nothing about who has which. The newest is kept for its readers, and the
  * others are used in turn. */
 static void
-settle_loopback (GstStdOutlet *self, guint newest)
+recycle_loopback (GstStdOutputQueue *self, guint newest)
 {
   StdBuffer ignored;
 
   std_queue_pop (self->queue, &ignored, NULL);
   for (guint i = 0; i < self->queue->count; i++) {
-    if (i != newest)
-      gst_clear_buffer (&self->held[i]);
+    if (i != newest && !self->importer)
+      release (self, i);
   }
   self->n_buffers = 0;
 }
 
 static gboolean
-queue_part (GstStdOutlet *self, const GstStdCue *cue, guint index, gint64 stamp,
-    Part *part, GError **error)
+queue_part (GstStdOutputQueue *self, const GstStdOutputFrame *frame,
+    guint index, gint64 timestamp, Part *part, GError **error)
 {
   const StdCadence *cadence = &self->format.cadence;
   StdBuffer *described = &part->described;
@@ -406,15 +438,16 @@ queue_part (GstStdOutlet *self, const GstStdCue *cue, guint index, gint64 stamp,
     described->field = (cadence->first_field == V4L2_FIELD_TOP) == (index == 0)
         ? V4L2_FIELD_TOP
         : V4L2_FIELD_BOTTOM;
-  described->stamp = stamp + std_cadence_span (cadence, index);
-  described->flags = cue->flags;
-  described->timecode = cue->timecode;
+  described->stamp = timestamp + std_cadence_span (cadence, index);
+  described->flags = frame->flags;
+  described->timecode = frame->timecode;
   if (!std_queue_push (self->queue, described, error))
     return FALSE;
 
   const guint64 bit = G_GUINT64_CONSTANT (1) << described->index;
-  self->closing =
-      index + 1 == self->n_parts ? self->closing | bit : self->closing & ~bit;
+  self->ends_frame = index + 1 == self->n_parts ? self->ends_frame | bit
+                                                : self->ends_frame & ~bit;
+  self->copies = part->copied ? self->copies | bit : self->copies & ~bit;
   self->n_buffers++;
   if (!part->attached)
     self->held[described->index] = g_steal_pointer (&part->buffer);
@@ -423,26 +456,28 @@ queue_part (GstStdOutlet *self, const GstStdCue *cue, guint index, gint64 stamp,
 }
 
 static GstStdPush
-send_parts (GstStdOutlet *self, const GstStdCue *cue, gint64 stamp, Part *parts,
-    GError **error)
+send_parts (GstStdOutputQueue *self, const GstStdOutputFrame *frame,
+    gint64 timestamp, Part *parts, GError **error)
 {
-  const GstStdPush result = gather (self, cue, parts, error);
+  const GstStdPush result = find_buffers (self, frame, parts, error);
 
   if (result != GST_STD_PUSH_DIRECT && result != GST_STD_PUSH_COPIED)
     return result;
   for (guint i = 0; i < self->n_parts; i++) {
-    if (parts[i].copied && !copy_part (self, cue, i, &parts[i], error))
+    if (parts[i].copied && !copy_part (self, frame, i, &parts[i], error))
       return GST_STD_PUSH_REFUSED;
   }
 
   for (guint i = 0; i < self->n_parts; i++) {
-    if (queue_part (self, cue, i, stamp, &parts[i], error))
+    if (queue_part (self, frame, i, timestamp, &parts[i], error))
       continue;
-    if (i > 0 || parts[i].copied || self->distrusts_userptr ||
-        self->options.mode != GST_STD_IO_USERPTR)
+    if (i > 0 || parts[i].copied || self->userptr_refused ||
+        self->spec.mode != GST_STD_IO_USERPTR)
       return GST_STD_PUSH_FAILED;
     /* Some drivers take only memory that is aligned as ours is. */
-    self->distrusts_userptr = TRUE;
+    GST_INFO_OBJECT (self->spec.element,
+        "The driver refuses upstream's memory, so frames are copied");
+    self->userptr_refused = TRUE;
     g_clear_error (error);
     return GST_STD_PUSH_FULL;
   }
@@ -452,40 +487,38 @@ send_parts (GstStdOutlet *self, const GstStdCue *cue, gint64 stamp, Part *parts,
   self->streaming = TRUE;
   self->n_frames++;
   if (self->loopback)
-    settle_loopback (self, parts[self->n_parts - 1].described.index);
+    recycle_loopback (self, parts[self->n_parts - 1].described.index);
   return result;
 }
 
 GstStdPush
-gst_std_outlet_push (
-    GstStdOutlet *self, const GstStdCue *cue, gint64 stamp, GError **error)
+gst_std_output_queue_push (GstStdOutputQueue *self,
+    const GstStdOutputFrame *frame, gint64 timestamp, GError **error)
 {
   Part parts[2] = { 0 };
   GstStdPush result;
 
   if (!self->queue)
-    return push_for_writing (self, cue, error);
-  result = send_parts (self, cue, stamp, parts, error);
+    return push_for_writing (self, frame, error);
+  result = send_parts (self, frame, timestamp, parts, error);
   part_clear (self, &parts[0]);
   part_clear (self, &parts[1]);
   return result;
 }
 
 static StdIoResult
-pop_frame (GstStdOutlet *self, StdBuffer *returned, GError **error)
+pop_frame (GstStdOutputQueue *self, StdBuffer *returned, GError **error)
 {
   StdIoResult result;
 
   while (
       (result = std_queue_pop (self->queue, returned, error)) == STD_IO_DONE) {
-    gst_buffer_unref (self->importer
-            ? gst_std_importer_detach (self->importer, returned->index)
-            : g_steal_pointer (&self->held[returned->index]));
+    release (self, returned->index);
     self->n_buffers--;
-    self->damage |= returned->flags & V4L2_BUF_FLAG_ERROR;
-    if (self->closing >> returned->index & 1) {
-      returned->flags |= self->damage;
-      self->damage = 0;
+    self->error_flag |= returned->flags & V4L2_BUF_FLAG_ERROR;
+    if (self->ends_frame >> returned->index & 1) {
+      returned->flags |= self->error_flag;
+      self->error_flag = 0;
       break;
     }
   }
@@ -493,7 +526,8 @@ pop_frame (GstStdOutlet *self, StdBuffer *returned, GError **error)
 }
 
 StdIoResult
-gst_std_outlet_pop (GstStdOutlet *self, StdBuffer *returned, GError **error)
+gst_std_output_queue_pop (
+    GstStdOutputQueue *self, StdBuffer *returned, GError **error)
 {
   StdIoResult result = STD_IO_DONE;
 
@@ -507,7 +541,7 @@ gst_std_outlet_pop (GstStdOutlet *self, StdBuffer *returned, GError **error)
 
   if (result == STD_IO_DONE) {
     self->n_frames--;
-    gst_clear_buffer (&self->writing);
+    end_write (self);
   } else if (result == STD_IO_END) {
     g_set_error (error, STD_ERROR, STD_ERROR_DRIVER,
         "The driver of %s (%s) ended the stream.", self->node->path,

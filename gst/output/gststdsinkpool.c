@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "output/gststdstock.h"
+#include "output/gststdsinkpool.h"
 
 #include <string.h>
+
+#include "shared/gststddebug.h"
 
 #define STARVATION_CHECK (250 * G_TIME_SPAN_MILLISECOND)
 
 /* Everything is under the object lock, which is taken after the allocator's. */
-struct _GstStdStock {
+struct _GstStdSinkBuffers {
   GstObject parent;
 
   GstStdAllocator *allocator;
@@ -17,38 +19,38 @@ struct _GstStdStock {
   GCond changed;
 };
 
-G_DEFINE_FINAL_TYPE (GstStdStock, gst_std_stock, GST_TYPE_OBJECT)
+G_DEFINE_FINAL_TYPE (GstStdSinkBuffers, gst_std_sink_buffers, GST_TYPE_OBJECT)
 
-G_DECLARE_FINAL_TYPE (GstStdStockPool, gst_std_stock_pool, GST, STD_STOCK_POOL,
-    GstVideoBufferPool)
+G_DECLARE_FINAL_TYPE (
+    GstStdSinkPool, gst_std_sink_pool, GST, STD_SINK_POOL, GstVideoBufferPool)
 
-struct _GstStdStockPool {
+struct _GstStdSinkPool {
   GstVideoBufferPool parent;
 
-  GstStdStock *stock;
-  /* What the producer said that it can draw into. */
+  GstStdSinkBuffers *buffers;
+  /* From upstream's configuration. */
   GstVideoInfo info;
   gboolean reads_meta, needs_margins;
-  gboolean impatient; /* under the stock's lock */
+  gboolean use_fallback; /* under the lock of @buffers */
 };
 
 G_DEFINE_FINAL_TYPE (
-    GstStdStockPool, gst_std_stock_pool, GST_TYPE_VIDEO_BUFFER_POOL)
+    GstStdSinkPool, gst_std_sink_pool, GST_TYPE_VIDEO_BUFFER_POOL)
 
-#define POOL_PARENT GST_BUFFER_POOL_CLASS (gst_std_stock_pool_parent_class)
+#define POOL_PARENT GST_BUFFER_POOL_CLASS (gst_std_sink_pool_parent_class)
 
 static GQuark lent_quark;
 
-GstStdStock *
-gst_std_stock_new (void)
+GstStdSinkBuffers *
+gst_std_sink_buffers_new (void)
 {
-  return gst_object_ref_sink (g_object_new (GST_TYPE_STD_STOCK, NULL));
+  return gst_object_ref_sink (g_object_new (GST_TYPE_STD_SINK_BUFFERS, NULL));
 }
 
 static void
 on_returned (const StdBuffer *buffer, gpointer user_data)
 {
-  GstStdStock *self = user_data;
+  GstStdSinkBuffers *self = user_data;
 
   GST_OBJECT_LOCK (self);
   self->idle[self->n_idle++] = buffer->index;
@@ -57,7 +59,7 @@ on_returned (const StdBuffer *buffer, gpointer user_data)
 }
 
 gboolean
-gst_std_stock_fill (GstStdStock *self, const StdQueue *queue,
+gst_std_sink_buffers_attach (GstStdSinkBuffers *self, const StdQueue *queue,
     GstStdBacking backing, const GstStdLayout *layout, guint share,
     GError **error)
 {
@@ -79,7 +81,7 @@ gst_std_stock_fill (GstStdStock *self, const StdQueue *queue,
 }
 
 void
-gst_std_stock_empty (GstStdStock *self)
+gst_std_sink_buffers_detach (GstStdSinkBuffers *self)
 {
   g_autoptr (GstStdAllocator) allocator = NULL;
 
@@ -93,7 +95,7 @@ gst_std_stock_empty (GstStdStock *self)
 
 /* Gives an idle buffer if there is one, and unlocks. */
 static GstBuffer *
-lend_and_unlock (GstStdStock *self)
+lend_and_unlock (GstStdSinkBuffers *self)
 {
   g_autoptr (GstStdAllocator) allocator = NULL;
   g_autoptr (GstBuffer) buffer = NULL;
@@ -119,15 +121,15 @@ lend_and_unlock (GstStdStock *self)
 }
 
 GstBuffer *
-gst_std_stock_take (GstStdStock *self)
+gst_std_sink_buffers_acquire (GstStdSinkBuffers *self)
 {
   GST_OBJECT_LOCK (self);
   return lend_and_unlock (self);
 }
 
 gboolean
-gst_std_stock_describe (
-    GstStdStock *self, GstBuffer *buffer, StdBuffer *described)
+gst_std_sink_buffers_describe (
+    GstStdSinkBuffers *self, GstBuffer *buffer, StdBuffer *described)
 {
   g_autoptr (GstStdAllocator) allocator = NULL;
   guint index;
@@ -151,7 +153,7 @@ gst_std_stock_describe (
 }
 
 void
-gst_std_stock_set_starved (GstStdStock *self, gboolean starved)
+gst_std_sink_buffers_set_starved (GstStdSinkBuffers *self, gboolean starved)
 {
   GST_OBJECT_LOCK (self);
   self->starved = starved;
@@ -159,9 +161,9 @@ gst_std_stock_set_starved (GstStdStock *self, gboolean starved)
 }
 
 GstBufferPool *
-gst_std_stock_offer (GstStdStock *self, guint *max_buffers)
+gst_std_sink_buffers_create_pool (GstStdSinkBuffers *self, guint *max_buffers)
 {
-  GstStdStockPool *pool;
+  GstStdSinkPool *pool;
 
   GST_OBJECT_LOCK (self);
   *max_buffers = self->allocator ? self->share : 0;
@@ -169,32 +171,32 @@ gst_std_stock_offer (GstStdStock *self, guint *max_buffers)
   if (*max_buffers == 0)
     return NULL;
 
-  pool = g_object_new (gst_std_stock_pool_get_type (), NULL);
-  pool->stock = gst_object_ref (self);
+  pool = g_object_new (gst_std_sink_pool_get_type (), NULL);
+  pool->buffers = gst_object_ref (self);
   return gst_object_ref_sink (GST_BUFFER_POOL (pool));
 }
 
 static void
-gst_std_stock_finalize (GObject *object)
+gst_std_sink_buffers_finalize (GObject *object)
 {
-  g_cond_clear (&GST_STD_STOCK (object)->changed);
-  G_OBJECT_CLASS (gst_std_stock_parent_class)->finalize (object);
+  g_cond_clear (&GST_STD_SINK_BUFFERS (object)->changed);
+  G_OBJECT_CLASS (gst_std_sink_buffers_parent_class)->finalize (object);
 }
 
 static void
-gst_std_stock_class_init (GstStdStockClass *klass)
+gst_std_sink_buffers_class_init (GstStdSinkBuffersClass *klass)
 {
-  G_OBJECT_CLASS (klass)->finalize = gst_std_stock_finalize;
+  G_OBJECT_CLASS (klass)->finalize = gst_std_sink_buffers_finalize;
 }
 
 static void
-gst_std_stock_init (GstStdStock *self)
+gst_std_sink_buffers_init (GstStdSinkBuffers *self)
 {
   g_cond_init (&self->changed);
 }
 
 static const char **
-gst_std_stock_pool_get_options (GstBufferPool *pool)
+gst_std_sink_pool_get_options (GstBufferPool *pool)
 {
   static const char *options[] = { GST_BUFFER_POOL_OPTION_VIDEO_META, NULL };
 
@@ -202,9 +204,9 @@ gst_std_stock_pool_get_options (GstBufferPool *pool)
 }
 
 static gboolean
-gst_std_stock_pool_set_config (GstBufferPool *pool, GstStructure *config)
+gst_std_sink_pool_set_config (GstBufferPool *pool, GstStructure *config)
 {
-  GstStdStockPool *self = GST_STD_STOCK_POOL (pool);
+  GstStdSinkPool *self = GST_STD_SINK_POOL (pool);
   g_autoptr (GstStructure) fallback = gst_structure_copy (config);
   GstCaps *caps;
 
@@ -221,14 +223,14 @@ gst_std_stock_pool_set_config (GstBufferPool *pool, GstStructure *config)
   return POOL_PARENT->set_config (pool, fallback);
 }
 
-/* With the stock locked. */
+/* With the buffers locked. */
 static gboolean
-can_use_stock (const GstStdStockPool *self)
+can_use_driver_buffers (const GstStdSinkPool *self)
 {
-  const GstStdLayout *layout = &self->stock->layout;
+  const GstStdLayout *layout = &self->buffers->layout;
   const GstVideoInfo *info = &self->info;
 
-  if (!self->stock->allocator || self->stock->share == 0 ||
+  if (!self->buffers->allocator || self->buffers->share == 0 ||
       self->needs_margins || layout->format != GST_VIDEO_INFO_FORMAT (info) ||
       layout->width != (guint) info->width ||
       layout->height != (guint) info->height)
@@ -245,42 +247,45 @@ can_use_stock (const GstStdStockPool *self)
 }
 
 static GstFlowReturn
-gst_std_stock_pool_acquire_buffer (
+gst_std_sink_pool_acquire_buffer (
     GstBufferPool *pool, GstBuffer **buffer, GstBufferPoolAcquireParams *params)
 {
-  GstStdStockPool *self = GST_STD_STOCK_POOL (pool);
-  GstStdStock *stock = self->stock;
+  GstStdSinkPool *self = GST_STD_SINK_POOL (pool);
+  GstStdSinkBuffers *buffers = self->buffers;
   const gboolean wait =
       !params || !(params->flags & GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT);
 
   *buffer = NULL;
-  GST_OBJECT_LOCK (stock);
-  while (!GST_BUFFER_POOL_IS_FLUSHING (pool) && can_use_stock (self)) {
-    if (stock->n_idle + stock->share > stock->count) {
-      if ((*buffer = lend_and_unlock (stock))) {
+  GST_OBJECT_LOCK (buffers);
+  while (!GST_BUFFER_POOL_IS_FLUSHING (pool) && can_use_driver_buffers (self)) {
+    if (buffers->n_idle + buffers->share > buffers->count) {
+      if ((*buffer = lend_and_unlock (buffers))) {
         gst_mini_object_set_qdata (
             GST_MINI_OBJECT_CAST (*buffer), lent_quark, self, NULL);
         return GST_FLOW_OK;
       }
-      GST_OBJECT_LOCK (stock);
+      GST_OBJECT_LOCK (buffers);
     } else if (!wait) {
-      GST_OBJECT_UNLOCK (stock);
+      GST_OBJECT_UNLOCK (buffers);
       return GST_FLOW_EOS;
-    } else if (self->impatient) {
+    } else if (self->use_fallback) {
       break;
-    } else if (!g_cond_wait_until (&stock->changed, GST_OBJECT_GET_LOCK (stock),
+    } else if (!g_cond_wait_until (&buffers->changed,
+                   GST_OBJECT_GET_LOCK (buffers),
                    g_get_monotonic_time () + STARVATION_CHECK)) {
-      self->impatient = stock->starved;
+      self->use_fallback = buffers->starved;
     }
   }
-  GST_OBJECT_UNLOCK (stock);
+  GST_OBJECT_UNLOCK (buffers);
+  GST_LOG_OBJECT (
+      self, "Giving system memory, for want of a driver buffer that fits");
   return POOL_PARENT->acquire_buffer (pool, buffer, params);
 }
 
 static void
-gst_std_stock_pool_release_buffer (GstBufferPool *pool, GstBuffer *buffer)
+gst_std_sink_pool_release_buffer (GstBufferPool *pool, GstBuffer *buffer)
 {
-  /* Its memory finds its own way back. */
+  /* The allocator gets the memory back when its last reference dies. */
   if (gst_mini_object_get_qdata (GST_MINI_OBJECT_CAST (buffer), lent_quark))
     gst_buffer_unref (buffer);
   else
@@ -288,40 +293,40 @@ gst_std_stock_pool_release_buffer (GstBufferPool *pool, GstBuffer *buffer)
 }
 
 static void
-gst_std_stock_pool_flush_start (GstBufferPool *pool)
+gst_std_sink_pool_flush_start (GstBufferPool *pool)
 {
-  GstStdStock *stock = GST_STD_STOCK_POOL (pool)->stock;
+  GstStdSinkBuffers *buffers = GST_STD_SINK_POOL (pool)->buffers;
 
-  GST_OBJECT_LOCK (stock);
-  g_cond_broadcast (&stock->changed);
-  GST_OBJECT_UNLOCK (stock);
+  GST_OBJECT_LOCK (buffers);
+  g_cond_broadcast (&buffers->changed);
+  GST_OBJECT_UNLOCK (buffers);
 }
 
 static void
-gst_std_stock_pool_finalize (GObject *object)
+gst_std_sink_pool_finalize (GObject *object)
 {
   /* The parent may still flush. */
-  g_autoptr (GstStdStock) stock G_GNUC_UNUSED =
-      GST_STD_STOCK_POOL (object)->stock;
+  g_autoptr (GstStdSinkBuffers) buffers G_GNUC_UNUSED =
+      GST_STD_SINK_POOL (object)->buffers;
 
-  G_OBJECT_CLASS (gst_std_stock_pool_parent_class)->finalize (object);
+  G_OBJECT_CLASS (gst_std_sink_pool_parent_class)->finalize (object);
 }
 
 static void
-gst_std_stock_pool_class_init (GstStdStockPoolClass *klass)
+gst_std_sink_pool_class_init (GstStdSinkPoolClass *klass)
 {
   GstBufferPoolClass *pool_class = GST_BUFFER_POOL_CLASS (klass);
 
-  G_OBJECT_CLASS (klass)->finalize = gst_std_stock_pool_finalize;
-  pool_class->get_options = gst_std_stock_pool_get_options;
-  pool_class->set_config = gst_std_stock_pool_set_config;
-  pool_class->acquire_buffer = gst_std_stock_pool_acquire_buffer;
-  pool_class->release_buffer = gst_std_stock_pool_release_buffer;
-  pool_class->flush_start = gst_std_stock_pool_flush_start;
-  lent_quark = g_quark_from_static_string ("GstStdStockPoolLent");
+  G_OBJECT_CLASS (klass)->finalize = gst_std_sink_pool_finalize;
+  pool_class->get_options = gst_std_sink_pool_get_options;
+  pool_class->set_config = gst_std_sink_pool_set_config;
+  pool_class->acquire_buffer = gst_std_sink_pool_acquire_buffer;
+  pool_class->release_buffer = gst_std_sink_pool_release_buffer;
+  pool_class->flush_start = gst_std_sink_pool_flush_start;
+  lent_quark = g_quark_from_static_string ("GstStdSinkPoolLent");
 }
 
 static void
-gst_std_stock_pool_init (GstStdStockPool *self)
+gst_std_sink_pool_init (GstStdSinkPool *self)
 {
 }

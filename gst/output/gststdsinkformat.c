@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "output/gststdscreen.h"
+#include "output/gststdsinkformat.h"
 
 #include "common/device/crop.h"
 #include "common/playout/choice.h"
 #include "device/gststdcolorimetry.h"
 #include "device/gststdprobe.h"
+#include "memory/gststdpixels.h"
 
 #define ROLE STD_ROLE_VIDEO_OUTPUT
 
@@ -33,7 +34,7 @@ list_candidates (GstStdBinding *binding, const StdTuning *tuning)
 }
 
 static void
-set_pixel_aspect (GstCaps *caps, const GstStdScreenSettings *settings)
+set_pixel_aspect (GstCaps *caps, const GstStdVideoSinkSettings *settings)
 {
   for (guint i = 0; i < gst_caps_get_size (caps); i++) {
     GstStructure *structure = gst_caps_get_structure (caps, i);
@@ -49,7 +50,7 @@ set_pixel_aspect (GstCaps *caps, const GstStdScreenSettings *settings)
 
 /* Any scan can be shown, and the pixel aspect is for the viewer to set. */
 static GstCaps *
-loosen (GstCaps *caps)
+allow_any_scan_and_aspect (GstCaps *caps)
 {
   for (guint i = 0; i < gst_caps_get_size (caps); i++) {
     GstStructure *structure = gst_caps_get_structure (caps, i);
@@ -84,13 +85,13 @@ append_scaled (
 }
 
 GstCaps *
-gst_std_screen_offer (GstStdBinding *binding, const StdNode *node,
-    const GPtrArray *pixels, const GstStdScreenSettings *settings)
+gst_std_sink_format_probe_caps (GstStdBinding *binding, const StdNode *node,
+    const GPtrArray *pixels, const GstStdVideoSinkSettings *settings)
 {
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
   g_autoptr (GArray) candidates = list_candidates (binding, &tuning);
-  g_autoptr (GstCaps) scaled =
-      loosen (gst_std_probe_scaled (node, ROLE, pixels, &tuning.standard));
+  g_autoptr (GstCaps) scaled = allow_any_scan_and_aspect (
+      gst_std_probe_scaled (node, ROLE, pixels, &tuning.standard));
   GstCaps *caps = gst_caps_new_empty ();
   GstCaps *others = gst_caps_new_empty ();
 
@@ -104,7 +105,7 @@ gst_std_screen_offer (GstStdBinding *binding, const StdNode *node,
       append_scaled (others, scaled, standard);
   }
 
-  GstCaps *loose = loosen (gst_caps_copy (caps));
+  GstCaps *loose = allow_any_scan_and_aspect (gst_caps_copy (caps));
 
   set_pixel_aspect (caps, settings);
   gst_caps_append (caps, loose);
@@ -185,7 +186,8 @@ choose_standard (GstStdBinding *binding, const StdNode *node,
 
 /* How the output shows V4L2_FIELD_INTERLACED. */
 static StdScan
-wire_scan (const StdStandard *standard, const GstStdScreenSettings *settings)
+output_scan (
+    const StdStandard *standard, const GstStdVideoSinkSettings *settings)
 {
   if (settings->field_order != STD_SCAN_UNKNOWN)
     return settings->field_order;
@@ -218,7 +220,8 @@ find_field (const StdNode *node, const StdFormat *frames,
 
     if (!std_format_try (node, ROLE, &format, NULL))
       continue;
-    /* A copy is too high a price where the order is right anyway. */
+    /* NONE for the first choice keeps the order, and the later ones may copy.
+     */
     if (format.field == choices[i] ||
         (i == 0 && format.field == V4L2_FIELD_NONE))
       return format.field;
@@ -244,28 +247,28 @@ request_strides (const StdNode *node, const Stream *stream,
 }
 
 /* The rectangles depend on the format, but a driver may also change the format
- * to reach a rectangle, so the format has the last word. */
+ * to reach a rectangle, so the format is set before and after. */
 static gboolean
-set_and_place (const StdNode *node, const GstStdScreenSettings *settings,
-    StdFormat *format, gboolean *misplaced, GError **error)
+set_format_and_selection (const StdNode *node,
+    const GstStdVideoSinkSettings *settings, StdFormat *format,
+    gboolean *selection_refused, GError **error)
 {
   StdFormat first = *format;
 
   if (!std_format_set (node, ROLE, &first, error))
     return FALSE;
-  *misplaced = !gst_std_screen_place (node, settings);
+  *selection_refused = !gst_std_sink_format_set_selection (node, settings);
   return std_format_set (node, ROLE, format, error);
 }
 
 static StdCadence
-find_cadence (const StdNode *node, const StdStandard *standard,
-    const Stream *stream, const GstStdPicture *picture, StdScan order)
+find_cadence (const StdStandard *standard, const Stream *stream,
+    const GstStdPicture *picture, StdScan order)
 {
   const gboolean steady = standard->kind != STD_SIGNAL_FREE &&
       picture->pixel->coding != GST_STD_CODING_STREAM;
   const StdFraction rate = steady ? standard->rate : stream->shape.rate;
-  StdCadence cadence = { rate.n, rate.d, steady, V4L2_FIELD_ANY,
-    .exact_sequence = g_str_equal (node->identity.driver, "vivid") };
+  StdCadence cadence = { rate.n, rate.d, steady, V4L2_FIELD_ANY };
 
   if (picture->format.field == V4L2_FIELD_ALTERNATE)
     cadence.first_field =
@@ -274,11 +277,11 @@ find_cadence (const StdNode *node, const StdStandard *standard,
 }
 
 gboolean
-gst_std_screen_configure (GstStdBinding *binding, const StdNode *node,
-    const GstStdScreenSettings *settings, const GstCaps *caps,
+gst_std_sink_format_set (GstStdBinding *binding, const StdNode *node,
+    const GstStdVideoSinkSettings *settings, const GstCaps *caps,
     const GstStdPixelFormat *pixel, const guint32 strides[STD_MAX_PLANES],
-    GstStdPicture *picture, GstStdOutletFormat *format, GstStdFlaws *flaws,
-    GError **error)
+    GstStdPicture *picture, GstStdOutputFormat *format,
+    GstStdFormatWarnings *warnings, GError **error)
 {
   const Stream stream = read_stream (caps);
   enum v4l2_field choices[STD_MAX_FIELD_CHOICES] = {
@@ -290,7 +293,7 @@ gst_std_screen_configure (GstStdBinding *binding, const StdNode *node,
 
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
   const StdStandard *standard = &tuning.standard;
-  const StdScan wire = wire_scan (standard, settings);
+  const StdScan wire = output_scan (standard, settings);
   StdScan order = stream.scan;
   StdFormat wanted = { .fourcc = pixel->fourcc,
     .width = stream.shape.width ? stream.shape.width : standard->width,
@@ -307,18 +310,19 @@ gst_std_screen_configure (GstStdBinding *binding, const StdNode *node,
   }
   wanted = with_field (&wanted, choices[0]);
   request_strides (node, &stream, strides, &wanted);
-  if (!set_and_place (node, settings, &wanted, &flaws->misplaced, error) ||
+  if (!set_format_and_selection (
+          node, settings, &wanted, &warnings->selection_refused, error) ||
       !gst_std_picture_init (picture, node, pixel, &wanted, caps, error))
     return FALSE;
   if (standard->kind == STD_SIGNAL_FREE)
     std_format_set_rate (node, ROLE, stream.shape.rate);
 
-  flaws->misordered = standard->interlaced && order != wire &&
+  warnings->wrong_field_order = standard->interlaced && order != wire &&
       (wanted.field == V4L2_FIELD_INTERLACED ||
           wanted.field == V4L2_FIELD_NONE);
-  *format = (GstStdOutletFormat){ .type = std_format_buffer_type (node, ROLE),
+  *format = (GstStdOutputFormat){ .type = std_format_buffer_type (node, ROLE),
     .field = wanted.field,
-    .cadence = find_cadence (node, standard, &stream, picture, order),
+    .cadence = find_cadence (standard, &stream, picture, order),
     .shape = wanted.shape,
     .layout = picture->layout,
     .direct = picture->weave == GST_STD_WEAVE_NONE,
@@ -327,32 +331,131 @@ gst_std_screen_configure (GstStdBinding *binding, const StdNode *node,
   return TRUE;
 }
 
-/* Also when nothing is asked for, since an earlier program's choice stays. */
+/* Sets the default too, since the driver keeps an earlier program's rectangle.
+ */
 static gboolean
-place (const StdNode *node, guint32 whole_target, guint32 target,
-    const struct v4l2_rect *wish)
+set_rectangle (const StdNode *node, guint32 whole_target, guint32 target,
+    const struct v4l2_rect *wanted)
 {
   struct v4l2_rect rect = { 0 };
 
   if (std_selection_get (node, ROLE, whole_target, &rect)) {
-    rect = (struct v4l2_rect){ (gint32) CLAMP ((gint64) rect.left + wish->left,
+    rect = (struct v4l2_rect){ (gint32) CLAMP (
+                                   (gint64) rect.left + wanted->left,
                                    G_MININT32, G_MAXINT32),
-      (gint32) CLAMP ((gint64) rect.top + wish->top, G_MININT32, G_MAXINT32),
-      wish->width ? wish->width : rect.width,
-      wish->height ? wish->height : rect.height };
+      (gint32) CLAMP ((gint64) rect.top + wanted->top, G_MININT32, G_MAXINT32),
+      wanted->width ? wanted->width : rect.width,
+      wanted->height ? wanted->height : rect.height };
     if (std_selection_set (node, ROLE, target, &rect))
       return TRUE;
   }
-  return !wish->left && !wish->top && !wish->width && !wish->height;
+  return !wanted->left && !wanted->top && !wanted->width && !wanted->height;
 }
 
 gboolean
-gst_std_screen_place (const StdNode *node, const GstStdScreenSettings *settings)
+gst_std_sink_format_set_selection (
+    const StdNode *node, const GstStdVideoSinkSettings *settings)
 {
-  const gboolean cropped = place (
+  const gboolean cropped = set_rectangle (
       node, V4L2_SEL_TGT_CROP_DEFAULT, V4L2_SEL_TGT_CROP, &settings->crop);
 
-  return place (node, V4L2_SEL_TGT_COMPOSE_DEFAULT, V4L2_SEL_TGT_COMPOSE,
-             &settings->overlay) &&
+  return set_rectangle (node, V4L2_SEL_TGT_COMPOSE_DEFAULT,
+             V4L2_SEL_TGT_COMPOSE, &settings->overlay) &&
       cropped;
+}
+
+static gboolean
+copy_bytes (GstBuffer *from, GstBuffer *to, GError **error)
+{
+  const gsize size = gst_buffer_get_size (from);
+  GstMapInfo map;
+
+  if (size == 0 || size > gst_buffer_get_size (to) ||
+      !gst_buffer_map (to, &map, GST_MAP_WRITE)) {
+    g_set_error (error, STD_ERROR, STD_ERROR_DATA,
+        "A compressed frame has %" G_GSIZE_FORMAT " bytes, and the driver "
+        "takes 1 to %" G_GSIZE_FORMAT ". Lower the bit rate.",
+        size, gst_buffer_get_size (to));
+    return FALSE;
+  }
+  gst_buffer_extract (from, 0, map.data, size);
+  gst_buffer_unmap (to, &map);
+  gst_buffer_set_size (to, size);
+  return TRUE;
+}
+
+static void
+copy_pixels (const GstStdPicture *picture, enum v4l2_field first_field,
+    const GstVideoFrame *from, guint part, GstVideoFrame *to)
+{
+  const gboolean top_first = picture->format.field == V4L2_FIELD_SEQ_TB ||
+      first_field == V4L2_FIELD_TOP;
+  const GstStdRows fields[] = {
+    top_first ? GST_STD_ROWS_TOP_FIELD : GST_STD_ROWS_BOTTOM_FIELD,
+    top_first ? GST_STD_ROWS_BOTTOM_FIELD : GST_STD_ROWS_TOP_FIELD,
+  };
+
+  if (picture->weave == GST_STD_WEAVE_HALVES) {
+    gst_std_pixels_copy (to, GST_STD_ROWS_FIRST_HALF, from, fields[0]);
+    gst_std_pixels_copy (to, GST_STD_ROWS_SECOND_HALF, from, fields[1]);
+  } else {
+    gst_std_pixels_copy (to, GST_STD_ROWS_ALL, from,
+        picture->weave == GST_STD_WEAVE_PAIRS ? fields[part]
+                                              : GST_STD_ROWS_ALL);
+  }
+}
+
+/* gst_video_frame_map() does not check a GstVideoMeta against the buffer's
+ * size, and raises criticals for other mismatches. */
+static gboolean
+holds_picture (GstBuffer *buffer, const GstVideoInfo *info)
+{
+  const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
+  const gsize size = gst_buffer_get_size (buffer);
+
+  if (!meta)
+    return size >= info->size;
+  if (meta->format != GST_VIDEO_INFO_FORMAT (info) ||
+      meta->width < (guint) info->width || meta->height < (guint) info->height)
+    return FALSE;
+  for (guint i = 0; i < GST_VIDEO_INFO_N_PLANES (info); i++) {
+    if (meta->stride[i] > 0 &&
+        meta->offset[i] +
+                (guint64) meta->stride[i] * (gst_std_plane_rows (info, i) - 1) +
+                gst_std_plane_row_size (info, i) >
+            size)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+gboolean
+gst_std_sink_format_copy (GstStdPicture *picture, enum v4l2_field first_field,
+    GstBuffer *buffer, guint part, GstBuffer *target, GError **error)
+{
+  GstVideoFrame from, to;
+  gboolean mapped;
+
+  if (gst_std_pixel_format_is_coded (picture->pixel))
+    return copy_bytes (buffer, target, error);
+
+  mapped = holds_picture (buffer, &picture->info) &&
+      gst_video_frame_map (&from, &picture->info, buffer,
+          GST_MAP_READ | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
+  if (mapped) {
+    mapped = gst_video_frame_map (&to, &picture->driver_info, target,
+        GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
+    if (mapped) {
+      copy_pixels (picture, first_field, &from, part, &to);
+      gst_video_frame_unmap (&to);
+    }
+    gst_video_frame_unmap (&from);
+  }
+  if (!mapped)
+    g_set_error (error, STD_ERROR, STD_ERROR_DATA,
+        "A buffer of %" G_GSIZE_FORMAT " bytes cannot be read as the picture "
+        "of %" G_GSIZE_FORMAT " that the caps describe. A raw file needs "
+        "rawvideoparse.",
+        gst_buffer_get_size (buffer), picture->info.size);
+  return mapped;
 }
