@@ -14,6 +14,7 @@ typedef enum {
   STD_ERROR_GONE, /* the device was unplugged */
   STD_ERROR_SETTINGS, /* what was asked for is not on offer, or impossible */
   STD_ERROR_DRIVER, /* the driver failed, or answered nonsense */
+  STD_ERROR_NO_SIGNAL, /* the driver cannot do this without a signal */
   STD_ERROR_DATA, /* a file or stream is not what it claims to be */
 } StdError;
 

@@ -3,6 +3,8 @@
 
 #include <errno.h>
 
+#include "common/device/driver.h"
+
 #define MAX_SIDE 32768
 #define MAX_PLANE_SIZE (1U << 30)
 
@@ -116,6 +118,19 @@ exchange (
   return code;
 }
 
+/* Sets the error for the errno value @code of a format ioctl. */
+static gboolean
+fail (const StdNode *node, int code, const char *action, GError **error)
+{
+  if (code != EFAULT || !std_driver_of (node)->format_needs_signal)
+    return std_node_fail (node, code, action, error);
+  g_set_error (error, STD_ERROR, STD_ERROR_NO_SIGNAL,
+      "Cannot %s on %s (%s) while its input has no signal. Start the player, "
+      "and check \"input\".",
+      action, node->path, node->identity.card);
+  return FALSE;
+}
+
 gboolean
 std_format_get (
     const StdNode *node, StdRole role, StdFormat *format, GError **error)
@@ -124,7 +139,7 @@ std_format_get (
 
   *format = (StdFormat){ 0 };
   code = exchange (node, role, VIDIOC_G_FMT, format);
-  return code == 0 || std_node_fail (node, code, "read the format", error);
+  return code == 0 || fail (node, code, "read the format", error);
 }
 
 gboolean
@@ -134,7 +149,7 @@ std_format_try (
   const int code = exchange (node, role, VIDIOC_TRY_FMT, format);
 
   return code == 0 || code == ENOTTY ||
-      std_node_fail (node, code, "try a format", error);
+      fail (node, code, "try a format", error);
 }
 
 static gboolean
@@ -158,7 +173,7 @@ std_format_set (
   const int code = exchange (node, role, VIDIOC_S_FMT, format);
 
   if (code != 0 && code != ENOTTY && code != EBUSY)
-    return std_node_fail (node, code, "set the format", error);
+    return fail (node, code, "set the format", error);
   /* Some drivers echo the request and keep their format. */
   if (!std_format_get (node, role, format, error))
     return FALSE;
@@ -166,7 +181,7 @@ std_format_set (
   if (code == EBUSY &&
       (format->fourcc != asked.fourcc || format->width != asked.width ||
           format->height != asked.height || format->field != asked.field))
-    return std_node_fail (node, code, "set the format", error);
+    return fail (node, code, "set the format", error);
   if (!is_plausible (format)) {
     g_set_error (error, STD_ERROR, STD_ERROR_DRIVER,
         "The driver of %s (%s) reports an impossible format: %ux%u in %u "

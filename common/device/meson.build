@@ -2,6 +2,7 @@ common_sources += files(
   'control.c',
   'crop.c',
   'discover.c',
+  'driver.c',
   'event.c',
   'field.c',
   'format.c',

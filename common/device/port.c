@@ -3,6 +3,8 @@
 
 #include <errno.h>
 
+#include "common/device/driver.h"
+
 #define NO_PICTURE                                                     \
   (V4L2_IN_ST_NO_POWER | V4L2_IN_ST_NO_SIGNAL | V4L2_IN_ST_NO_H_LOCK | \
       V4L2_IN_ST_NO_V_LOCK | V4L2_IN_ST_NO_SYNC)
@@ -25,8 +27,9 @@ signal_kind (v4l2_std_id standards, guint32 capabilities)
   return standards ? STD_SIGNAL_ANALOG : STD_SIGNAL_FREE;
 }
 
-int
-std_port_read (const StdNode *node, StdRole role, guint index, StdPort *port)
+/* The port as the driver enumerates it. */
+static int
+enumerate (const StdNode *node, StdRole role, guint index, StdPort *port)
 {
   int code;
 
@@ -47,11 +50,60 @@ std_port_read (const StdNode *node, StdRole role, guint index, StdPort *port)
     std_copy_name (port->name, input.name, sizeof input.name);
     port->standards = input.std;
     port->kind = signal_kind (input.std, input.capabilities);
-    port->has_signal = !(input.status & NO_PICTURE);
+    port->has_signal =
+        !(input.status & NO_PICTURE & ~std_driver_of (node)->false_status);
     if (input.type == V4L2_INPUT_TYPE_TUNER)
       port->tuner = (gint) (input.tuner & G_MAXINT);
   }
   return 0;
+}
+
+/* Some drivers have a standard although none of their inputs names any
+ * (pvrusb2), or although they list no inputs (imx-capture). */
+static void
+add_unlisted_standards (const StdNode *node, StdRole role, StdPort *port)
+{
+  v4l2_std_id id = 0;
+  StdPort other;
+
+  if (port->kind != STD_SIGNAL_FREE || std_role_is_output (role) ||
+      std_driver_of (node)->loopback ||
+      std_node_ioctl (node, VIDIOC_G_STD, &id) != 0 || id == 0)
+    return;
+  for (guint i = 0;
+       i < STD_ENUM_LIMIT && enumerate (node, role, i, &other) == 0; i++) {
+    if (other.standards != 0)
+      return;
+  }
+  port->kind = STD_SIGNAL_ANALOG;
+  port->standards = V4L2_STD_ALL;
+}
+
+/* For the selected input of a driver whose status is always good. */
+static int
+query_signal (const StdNode *node, StdRole role, StdPort *port)
+{
+  v4l2_std_id detected = port->standards;
+  int code;
+
+  if (port->kind != STD_SIGNAL_ANALOG || std_role_is_output (role) ||
+      std_driver_of (node)->signal != STD_DRIVER_SIGNAL_QUERYSTD)
+    return 0;
+  code = std_node_ioctl (node, VIDIOC_QUERYSTD, &detected);
+  if (code == 0 && detected == V4L2_STD_UNKNOWN)
+    port->has_signal = FALSE;
+  return code == ENODEV ? code : 0;
+}
+
+int
+std_port_read (const StdNode *node, StdRole role, guint index, StdPort *port)
+{
+  const int code = enumerate (node, role, index, port);
+
+  if (code != 0 && code != ENOTTY && code != EINVAL)
+    return code;
+  add_unlisted_standards (node, role, port);
+  return query_signal (node, role, port);
 }
 
 GArray *
@@ -61,8 +113,10 @@ std_port_list (const StdNode *node, StdRole role)
   StdPort port;
 
   while (ports->len < STD_ENUM_LIMIT &&
-      std_port_read (node, role, ports->len, &port) == 0)
+      enumerate (node, role, ports->len, &port) == 0) {
+    add_unlisted_standards (node, role, &port);
     g_array_append_val (ports, port);
+  }
   return ports;
 }
 
@@ -75,7 +129,7 @@ std_port_get (const StdNode *node, StdRole role, StdPort *port, GError **error)
 
   if (code == 0 || code == ENOTTY || code == EINVAL)
     code = std_port_read (node, role, index, port);
-  return code == 0 || code == ENOTTY || code == EINVAL ||
+  return code == 0 ||
       std_node_fail (node, code, "read the selected connector", error);
 }
 

@@ -22,7 +22,9 @@ typedef struct {
 /* An array of StdPort; empty for a driver that enumerates none. */
 GArray *std_port_list (const StdNode *node, StdRole role);
 
-/* Reads port @index anew. Returns 0 or an errno value. */
+/* Reads the selected port, number @index, anew, and with it whether there is a
+ * signal, in the way that the driver shows that. Returns 0 or an errno value.
+ */
 int std_port_read (
     const StdNode *node, StdRole role, guint index, StdPort *port);
 

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "common/device/driver.h"
 #include "common/device/norm.h"
 
 static void
@@ -109,14 +110,15 @@ std_standard_set (const StdNode *node, const StdPort *port,
   return FALSE;
 }
 
-/* saa7134 reads only the colour system, and names its usual standard. */
+/* A driver that reads only the colour system cannot contradict @current if that
+ * has the same one. */
 static v4l2_std_id
 widen (const StdNode *node, v4l2_std_id detected, v4l2_std_id current)
 {
   const v4l2_std_id also_pal =
       V4L2_STD_PAL_M | V4L2_STD_PAL_N | V4L2_STD_PAL_Nc | V4L2_STD_PAL_60;
 
-  if (g_str_equal (node->identity.driver, "saa7134") &&
+  if (std_driver_of (node)->detects_colour_only &&
       ((detected == V4L2_STD_PAL && current & also_pal) ||
           (detected == V4L2_STD_NTSC && current & V4L2_STD_NTSC_443)))
     return current;

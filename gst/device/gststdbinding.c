@@ -195,6 +195,14 @@ find_sibling (const GstStdBinding *self)
 }
 
 gpointer
+gst_std_binding_get_sibling (GstStdBinding *self)
+{
+  const GstStdBinding *sibling = find_sibling (self);
+
+  return sibling ? sibling->user_data : NULL;
+}
+
+gpointer
 gst_std_binding_get_partner (GstStdBinding *self)
 {
   const GstStdBinding *sibling = find_sibling (self);

@@ -55,6 +55,9 @@ void gst_std_binding_set_active (GstStdBinding *self, gboolean active);
  * NULL. */
 gpointer gst_std_binding_get_partner (GstStdBinding *self);
 
+/* Locked. The same, but also an element that is open and not active. */
+gpointer gst_std_binding_get_sibling (GstStdBinding *self);
+
 /* Locked. Makes this element and the card's other one free their buffers. */
 void gst_std_binding_release_card (GstStdBinding *self);
 
