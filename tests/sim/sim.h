@@ -73,6 +73,9 @@ typedef struct {
   struct v4l2_dv_timings timings;
   guint input; /* or output */
   guint frequency; /* in units of 62.5 kHz */
+  guint audio_input;
+  guint audio_mode; /* V4L2_TUNER_MODE_* */
+  gboolean muted; /* whatever the control reads */
   struct v4l2_rect crop;
   SimStreamState streams[2]; /* by SimStream */
 } SimState;

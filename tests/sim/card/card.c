@@ -34,6 +34,17 @@ sim_unlock_scope (const int *unused)
   sim_unlock ();
 }
 
+void
+sim_sleep_unlocked (gint64 time)
+{
+  const SimWait wait = { .deadline = sim_now () + time };
+
+  sim_unlock ();
+  while (sim_wait (&wait) != -ETIMEDOUT)
+    continue;
+  sim_lock ();
+}
+
 SimCard *
 sim_card_nth (guint n)
 {

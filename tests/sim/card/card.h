@@ -52,6 +52,9 @@ void sim_lock (void);
 void sim_unlock (void);
 void sim_unlock_scope (const int *unused);
 
+/* Lets @time pass with the lock, which must be held once, dropped. */
+void sim_sleep_unlocked (gint64 time);
+
 /* The card number @n, brought up to the present, or NULL past the last. */
 SimCard *sim_card_nth (guint n);
 

@@ -34,6 +34,7 @@ enum {
   SIM_QUERYSTD_LINES,
   SIM_QUERYSTD_ALL,
   SIM_QUERYSTD_COLOUR,
+  SIM_QUERYSTD_LOCKED_LINES,
 };
 enum {
   SIM_S_STD_FREE,
@@ -48,7 +49,34 @@ enum {
   SIM_ON_LOSS_FRAMES,
   SIM_ON_LOSS_STOP,
   SIM_ON_LOSS_ERRORS,
-  SIM_ON_LOSS_SLOW
+  SIM_ON_LOSS_SLOW,
+  SIM_ON_LOSS_REFUSE,
+};
+enum {
+  SIM_INPUT_LIST_FULL,
+  SIM_INPUT_LIST_NO_STANDARDS,
+  SIM_INPUT_LIST_NONE,
+};
+enum {
+  SIM_MUTE_NONE,
+  SIM_MUTE_OFF,
+  SIM_MUTE_ON,
+  SIM_MUTE_HIDDEN,
+};
+enum {
+  SIM_ORDER_STANDARD,
+  SIM_ORDER_TOP,
+  SIM_ORDER_BOTTOM,
+  SIM_ORDER_FILM,
+};
+enum {
+  SIM_DEINTERLACER_NO,
+  SIM_DEINTERLACER_OPTIONAL,
+  SIM_DEINTERLACER_ALWAYS,
+};
+enum {
+  SIM_COMPLETES_END,
+  SIM_COMPLETES_NEXT,
 };
 enum {
   SIM_ASPECT_NO,
@@ -60,7 +88,8 @@ enum {
   SIM_SIZES_NATIVE,
   SIM_SIZES_SCALER,
   SIM_SIZES_LIST,
-  SIM_SIZES_ANY
+  SIM_SIZES_ANY,
+  SIM_SIZES_HALVES,
 };
 enum {
   SIM_BUFFER_FIELD_TRUE,
@@ -123,33 +152,36 @@ enum {
 typedef struct {
   /* Identity */
   const char *driver, *name, *bus;
-  gint64 node, output, access, unplug;
+  gint64 node, output, access, unplug, open_time;
 
   /* Inputs and standards */
   const char *inputs, *norm, *signal, *reset_norm, *timings;
   gint64 standards, signal_input, querystd, querystd_busy, s_std;
   gint64 querystd_time, status, flap, on_loss, events;
+  gint64 input_list, h_lock_inverted, audio_inputs, mute;
 
   /* Formats */
-  const char *formats;
+  const char *formats, *modes;
   gint64 fields, buffer_field, sizes, s_fmt_ignored, s_fmt_shared;
   gint64 mplane, data_offset;
   gint64 stride_align, height_align, page_sizes, aspect, crop, controls;
   gint64 size_range, rounded_period, colorspace, picture;
+  gint64 min_width, min_height, field_order, deinterlacer;
 
   /* VBI */
   const char *vbi_525, *vbi_625;
   gint64 vbi, vbi_on_video, vbi_flags, vbi_settable, vbi_true_offset;
   gint64 vbi_hide_lines, vbi_counter, vbi_delay, vbi_split_reads, vbi_backlog;
-  gint64 services;
+  gint64 vbi_follows_width, services;
 
   /* Queue */
   gint64 io, byte_stream, min_queued, min_buffers, max_buffers, orphans,
       cache_hints;
   gint64 keep_last, loopback, queued_flag, record;
+  gint64 read_buffers, dqbuf_rotates, start_time, start_race;
 
   /* Time */
-  gint64 sequence, sequence_start, stamps, soe, stamp_offset;
+  gint64 sequence, sequence_start, stamps, soe, stamp_offset, completes;
   gint64 seed, jitter, spikes, spike, ppm, wander, first_frame;
   gint64 timecode, drop_frame, user_bits, colour_frame, bad_timecode;
 

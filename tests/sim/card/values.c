@@ -252,3 +252,47 @@ sim_timecode_check (const char *text)
 {
   return sim_timecode_parse (text, &(struct v4l2_timecode){ 0 });
 }
+
+static gboolean
+parse_listed_mode (const char *text, SimListedMode *mode)
+{
+  guint numbers[2 + SIM_MAX_RATES], n = 2 + SIM_MAX_RATES;
+
+  if (strlen (text) < 5 || text[4] != ':')
+    return FALSE;
+  while (n > 2 && !parse_numbers (text + 5, n, 4096, numbers))
+    n--;
+  if (n == 2)
+    return FALSE;
+
+  *mode = (SimListedMode){ v4l2_fourcc (text[0], text[1], text[2], text[3]),
+    numbers[0], numbers[1], n - 2 };
+  memcpy (mode->rates, numbers + 2, mode->n_rates * sizeof *numbers);
+  return mode->width >= 2 && mode->height >= 2 && numbers[n - 1] > 0;
+}
+
+gboolean
+sim_listed_modes_nth (
+    const char *list, guint32 fourcc, guint n, SimListedMode *mode)
+{
+  g_auto (GStrv) items = g_strsplit (list, "+", -1);
+
+  for (guint i = 0; items[i]; i++) {
+    if (parse_listed_mode (items[i], mode) && mode->fourcc == fourcc &&
+        n-- == 0)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+gboolean
+sim_listed_modes_check (const char *text)
+{
+  g_auto (GStrv) items = g_strsplit (text, "+", -1);
+
+  for (guint i = 0; items[i]; i++) {
+    if (!parse_listed_mode (items[i], &(SimListedMode){ 0 }))
+      return FALSE;
+  }
+  return items[0] != NULL;
+}

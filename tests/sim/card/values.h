@@ -29,6 +29,20 @@ typedef struct {
   v4l2_std_id standards;
 } SimInput;
 
+#define SIM_MAX_RATES 4
+
+/* A size that a camera lists for a format, and its rates, falling. */
+typedef struct {
+  guint32 fourcc;
+  guint width, height;
+  guint n_rates, rates[SIM_MAX_RATES];
+} SimListedMode;
+
+/* Entry @n among those for @fourcc in a list such as
+ * "YUYV:640:480:30:15+MJPG:1280:720:30". FALSE past the last. */
+gboolean sim_listed_modes_nth (
+    const char *list, guint32 fourcc, guint n, SimListedMode *mode);
+
 /* Names or numbers joined by "/". Returns 0 for a bad list. */
 v4l2_std_id sim_standards_parse (const char *text);
 
@@ -54,5 +68,6 @@ gboolean sim_norm_check (const char *text);
 gboolean sim_timings_check (const char *text);
 gboolean sim_signal_check (const char *text);
 gboolean sim_inputs_check (const char *text);
+gboolean sim_listed_modes_check (const char *text);
 gboolean sim_vbi_layout_check (const char *text);
 gboolean sim_timecode_check (const char *text);

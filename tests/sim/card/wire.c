@@ -89,6 +89,9 @@ period_at (const SimCard *card, guint64 frame)
   else if (card->wire.started)
     return stretch_of (&card->wire, frame)->period;
 
+  if (card->device && sim_device_deinterlaces (card->device))
+    nominal.denominator *= 2;
+
   const double period =
       (double) SIM_SECOND * nominal.numerator / nominal.denominator;
   double ppm = card->traits.ppm;
@@ -141,7 +144,9 @@ run_tick (SimCard *card, guint64 frame, guint tick)
     if (!queue->running || queue->failed)
       continue;
     if (!card->traits.output) {
-      if (tick != TICK_SHOW)
+      if (tick == TICK_SHOW)
+        sim_capture_frame_starts (queue, frame);
+      else
         sim_capture_field_ends (queue, frame, tick == TICK_END);
       continue;
     }
@@ -176,7 +181,8 @@ tick_matters (const SimCard *card, SimStream stream, guint64 tick)
     case TICK_CUE:
       return sim_script_is_due (card, tick / N_TICKS);
     case TICK_SHOW:
-      return card->traits.output != 0;
+      return card->traits.output ||
+          card->traits.completes == SIM_COMPLETES_NEXT;
     case TICK_MIDDLE:
       return stream == SIM_VBI ||
           card->device->picture.field == V4L2_FIELD_ALTERNATE;

@@ -152,7 +152,7 @@ nonsense (void)
 static void
 unplugging (void)
 {
-  SimCard *card = sim_add ("em28xx,@1,unplug,for=25,node=5");
+  SimCard *card = sim_add ("cx88,@1,unplug,for=25,node=5");
   g_auto (Client) client = client_start (card, CAPTURE);
 
   assert_call (&client, S_INPUT, &(int){ 1 }, 0);

@@ -97,7 +97,9 @@ detection (void)
     int error;
     v4l2_std_id id;
   } cases[] = {
-    { "stk1160,signal=PAL-M", 0, V4L2_STD_PAL_M },
+    { "generic,signal=PAL-M", 0, V4L2_STD_PAL_M },
+    { "stk1160,signal=PAL-M", 0, V4L2_STD_525_60 },
+    { "stk1160,signal=none", 0, 0 },
     { "saa7134,signal=PAL-M", 0, V4L2_STD_PAL },
     { "saa7134,signal=none", 0, 0 },
     { "saa7134,signal-input=1", 0, 0 },

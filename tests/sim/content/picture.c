@@ -27,6 +27,8 @@ static const SimFormat formats[] = {
   { V4L2_PIX_FMT_YUV422P, "Planar YUV 4:2:2", { "YY", "U", "V" }, 1 },
   /* Its size is true, but the picture is not tiled. */
   { V4L2_PIX_FMT_NV12_16L16, "Y/UV 4:2:0 (16x16 Linear)", { "YY", "UV" }, 2 },
+  /* As em28xx describes it: one plane with 12 bits a pixel. */
+  { V4L2_PIX_FMT_YUV411P, "Planar YUV 4:1:1", { "YYx" } },
   { V4L2_PIX_FMT_NV12M, "Y/UV 4:2:0 (N-C)", { "YY", "UV" }, 2, TRUE },
   { V4L2_PIX_FMT_YUV420M, "Planar YUV 4:2:0 (N-C)", { "YY", "U", "V" }, 2,
       TRUE },
@@ -231,8 +233,8 @@ stored_field (const SimPicture *picture, const SimMark *mark)
 }
 
 void
-sim_picture_paint (
-    const SimPicture *picture, guint8 *const data[], SimMark mark, guint shift)
+sim_picture_paint (const SimPicture *picture, guint8 *const data[],
+    SimMark mark, guint shift, enum v4l2_field first)
 {
   const SimFormat *format = picture->format;
   const enum v4l2_field field = stored_field (picture, &mark);
@@ -246,9 +248,14 @@ sim_picture_paint (
     g_auto (Pattern) pattern = pattern_new (
         format->planes[i], picture->width, rows * scale, mark.no_signal);
 
-    for (guint row = 0; row < rows; row++)
+    for (guint row = 0; row < rows; row++) {
+      const guint woven = frame_row (field, row, rows);
+      const gboolean later =
+          first == (woven % 2 ? V4L2_FIELD_TOP : V4L2_FIELD_BOTTOM);
+
       memcpy (plane + row * picture->strides[i],
-          pattern_row (&pattern, frame_row (field, row, rows), shift), size);
+          pattern_row (&pattern, woven, shift + later), size);
+    }
   }
 }
 

@@ -37,9 +37,10 @@ guint sim_format_n_planes (const SimFormat *format);
 void sim_picture_lay_out (SimPicture *picture, guint stride);
 
 /* Each of these takes the start of the data in each memory. The mark's field
- * is that of a buffer with one field, and is otherwise ignored. */
-void sim_picture_paint (
-    const SimPicture *picture, guint8 *const data[], SimMark mark, guint shift);
+ * is that of a buffer with one field, and is otherwise ignored. The ramp is
+ * moved by @shift, and by one more in the field that follows @first. */
+void sim_picture_paint (const SimPicture *picture, guint8 *const data[],
+    SimMark mark, guint shift, enum v4l2_field first);
 void sim_picture_mark (
     const SimPicture *picture, guint8 *const data[], SimMark mark);
 

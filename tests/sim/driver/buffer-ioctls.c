@@ -198,6 +198,8 @@ submit (SimFile *file, struct v4l2_buffer *info, gboolean only_prepare)
     return only_prepare ? -EINVAL : -EBADR;
   if (queue->failed)
     return -EIO;
+  if (sim_file_traits (file)->dqbuf_rotates && buffer->state == SIM_BUFFER_DONE)
+    return 0;
   if (buffer->state == SIM_BUFFER_DEQUEUED)
     result = sim_buffer_prepare (queue, buffer, info);
   else if (buffer->state != SIM_BUFFER_PREPARED || only_prepare)
@@ -284,8 +286,7 @@ streamon (SimFile *file, void *arg)
   if (type != queue->type ||
       queue->n_buffers < MAX (sim_file_traits (file)->min_queued, 1))
     return -EINVAL;
-  sim_queue_start (queue);
-  return 0;
+  return sim_queue_start (queue);
 }
 
 static int

@@ -9,7 +9,7 @@
 
 /* Without data some drivers give up on a buffer, once in so many frames. */
 static const guint timeout_frames[] = {
-  [SIM_ON_LOSS_ERRORS] = 13, [SIM_ON_LOSS_SLOW] = 3
+  [SIM_ON_LOSS_ERRORS] = 13, [SIM_ON_LOSS_SLOW] = 3, [SIM_ON_LOSS_REFUSE] = 0
 };
 
 /* A still picture is painted once in memory that the driver owns. */
@@ -23,9 +23,10 @@ paint (const SimQueue *queue, SimBuffer *buffer, guint8 *const data[],
       1 + mark.no_signal + 2 * (mark.field + 16 * picture->height);
 
   if (kind == SIM_PICTURE_MOVING)
-    sim_picture_paint (picture, data, mark, 2 * mark.frame);
+    sim_picture_paint (picture, data, mark, 2 * mark.frame,
+        sim_device_first_field (queue->device));
   else if (kind == SIM_PICTURE_BARS && buffer->painted != still)
-    sim_picture_paint (picture, data, mark, 0);
+    sim_picture_paint (picture, data, mark, 0, V4L2_FIELD_NONE);
   buffer->painted =
       kind == SIM_PICTURE_BARS && queue->memory == V4L2_MEMORY_MMAP ? still : 0;
   sim_picture_mark (picture, data, mark);
@@ -127,6 +128,12 @@ fill_raw (const SimQueue *queue, guint64 frame, guint8 *data, guint size)
   const guint n_lines = get_lines (device, frame, lines);
   const guint32 counter = frame;
 
+  /* Lines that are cut at another length hold nothing that can be read. */
+  if (card->traits.vbi_follows_width &&
+      2 * device->picture.width != device->raw.samples_per_line) {
+    memset (data, BLANKING_LEVEL, size);
+    return size;
+  }
   if (get_renderer (device))
     std_vbi_renderer_render (device->renderer, lines, n_lines, data);
   else
@@ -178,6 +185,34 @@ misreport_size (struct v4l2_plane *plane, gint64 how)
 }
 
 void
+sim_capture_frame_starts (SimQueue *queue, guint64 frame)
+{
+  SimSlot slot = queue->filled_slot;
+
+  if (sim_queue_traits (queue)->completes != SIM_COMPLETES_NEXT ||
+      sim_slot_is_lost (queue, &(SimSlot){ frame }))
+    return;
+  if (queue->filled) {
+    slot.end = (double) (frame - slot.frame);
+    sim_slot_complete (queue, &slot, g_steal_pointer (&queue->filled));
+  }
+  queue->began_empty = queue->queued.length == 0;
+}
+
+/* The buffer that the next frame goes to, or NULL. */
+static SimBuffer *
+take_buffer (SimQueue *queue)
+{
+  SimBuffer *buffer;
+
+  if (!sim_queue_traits (queue)->dqbuf_rotates)
+    return queue->began_empty || queue->filled ? NULL
+                                               : sim_fifo_pop (&queue->queued);
+  buffer = queue->buffers[queue->transferred % queue->n_buffers];
+  return buffer->state == SIM_BUFFER_DONE ? NULL : buffer;
+}
+
+void
 sim_capture_field_ends (SimQueue *queue, guint64 frame, gboolean second)
 {
   const SimTraits *traits = sim_queue_traits (queue);
@@ -194,7 +229,7 @@ sim_capture_field_ends (SimQueue *queue, guint64 frame, gboolean second)
     return;
   }
 
-  SimBuffer *buffer = sim_fifo_pop (&queue->queued);
+  SimBuffer *buffer = take_buffer (queue);
   if (!buffer) {
     queue->starved++;
     return;
@@ -208,5 +243,10 @@ sim_capture_field_ends (SimQueue *queue, guint64 frame, gboolean second)
   if (queue->end_next)
     buffer->info.flags |= V4L2_BUF_FLAG_LAST;
   queue->transferred++;
-  sim_slot_complete (queue, &slot, buffer);
+  if (traits->completes == SIM_COMPLETES_NEXT && !timed_out) {
+    queue->filled = buffer;
+    queue->filled_slot = slot;
+  } else {
+    sim_slot_complete (queue, &slot, buffer);
+  }
 }

@@ -21,6 +21,8 @@ static const Control controls[] = {
   { V4L2_CID_CONTRAST, "Contrast", SLIDER, 0, 127, 64 },
   { V4L2_CID_SATURATION, "Saturation", SLIDER, 0, 127, 64 },
   { V4L2_CID_HUE, "Hue", SLIDER, -128, 127, 0 },
+  /* With the option "mute" only. */
+  { V4L2_CID_AUDIO_MUTE, "Mute", V4L2_CTRL_TYPE_BOOLEAN, 0, 0, 1, 0 },
   { V4L2_CID_HFLIP, "Horizontal Flip", V4L2_CTRL_TYPE_BOOLEAN, 0, 0, 1, 0 },
   { V4L2_CID_VFLIP, "Vertical Flip", V4L2_CTRL_TYPE_BOOLEAN, 0, 0, 1, 0 },
   { V4L2_CID_POWER_LINE_FREQUENCY, "Power Line Frequency", V4L2_CTRL_TYPE_MENU,
@@ -48,6 +50,8 @@ find (const SimDevice *device, guint32 id)
     if (controls[i].id == V4L2_CID_CODEC_CLASS &&
         !g_str_equal (device->card->traits.driver, "ivtv"))
       break;
+    if (controls[i].id == V4L2_CID_AUDIO_MUTE && !device->card->traits.mute)
+      continue;
     if (next ? controls[i].id > id : controls[i].id == id)
       return &controls[i];
   }
@@ -63,8 +67,11 @@ step_of (const Control *control)
 void
 sim_controls_reset (SimDevice *device)
 {
-  for (guint i = 0; i < G_N_ELEMENTS (controls); i++)
-    device->controls[i] = controls[i].initial;
+  for (guint i = 0; i < G_N_ELEMENTS (controls); i++) {
+    device->controls[i] = controls[i].id == V4L2_CID_AUDIO_MUTE
+        ? device->card->traits.mute == SIM_MUTE_ON
+        : controls[i].initial;
+  }
 }
 
 gint32 *
@@ -196,6 +203,8 @@ access_control (SimFile *file, Access how, struct v4l2_control *request)
   request->value = allowed;
   if (how == SET && *value != allowed) {
     *value = allowed;
+    if (control->id == V4L2_CID_AUDIO_MUTE)
+      file->device->muted = allowed;
 
     const struct v4l2_event event =
         sim_control_event (file->device, control->id);

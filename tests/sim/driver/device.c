@@ -55,6 +55,8 @@ sim_device_plug (SimCard *card)
   device->norm = sim_standards_parse (traits->norm);
   device->interval = (struct v4l2_fract){ 1, 30 };
   device->frequency = DEFAULT_FREQUENCY;
+  device->muted = traits->mute >= SIM_MUTE_ON;
+  device->audio_mode = V4L2_TUNER_MODE_LANG1;
   device->is_sliced = traits->vbi == SIM_VBI_SLICED;
   sim_controls_reset (device);
   sim_device_update_mode (device);
@@ -121,8 +123,47 @@ sim_device_is_locked (const SimDevice *device)
 
   return sim_device_has_signal (device, device->input) &&
       (!signal->width ||
+          device->inputs[device->input].kind == SIM_INPUT_PLAIN ||
           (signal->height == mode->height &&
               signal->interlaced == mode->interlaced));
+}
+
+gboolean
+sim_device_refuses (const SimDevice *device)
+{
+  return device->card->traits.on_loss == SIM_ON_LOSS_REFUSE &&
+      !sim_device_has_signal (device, device->input);
+}
+
+gboolean
+sim_device_deinterlaces (const SimDevice *device)
+{
+  return device->card->traits.deinterlacer && device->mode.interlaced &&
+      device->picture.field == V4L2_FIELD_NONE;
+}
+
+struct v4l2_fract
+sim_device_period (const SimDevice *device)
+{
+  struct v4l2_fract period = device->mode.period;
+
+  if (sim_device_deinterlaces (device))
+    period.denominator *= 2;
+  return period;
+}
+
+enum v4l2_field
+sim_device_first_field (const SimDevice *device)
+{
+  const gint64 order = device->card->traits.field_order;
+
+  if (order == SIM_ORDER_TOP || order == SIM_ORDER_BOTTOM)
+    return order == SIM_ORDER_TOP ? V4L2_FIELD_TOP : V4L2_FIELD_BOTTOM;
+  if (order == SIM_ORDER_FILM || !device->mode.interlaced ||
+      sim_device_deinterlaces (device))
+    return V4L2_FIELD_NONE;
+  return device->mode.std && device->mode.height == 480 ? V4L2_FIELD_BOTTOM
+                                                        : V4L2_FIELD_TOP;
 }
 
 void
@@ -152,6 +193,10 @@ sim_device_trait_set (SimDevice *device, gsize offset)
       sim_mode_parse (traits->timings, &timed);
       device->timings = timed.timings;
       sim_device_update_mode (device);
+      break;
+    case offsetof (SimTraits, mute):
+      device->muted = traits->mute >= SIM_MUTE_ON;
+      sim_controls_reset (device);
       break;
     case offsetof (SimTraits, vbi_525):
     case offsetof (SimTraits, vbi_625):
@@ -193,6 +238,9 @@ sim_device_state (SimDevice *device)
     .timings = device->timings,
     .input = device->input,
     .frequency = device->frequency,
+    .audio_input = device->audio_input,
+    .audio_mode = device->audio_mode,
+    .muted = device->muted,
     .crop = device->crop,
   };
 
@@ -229,6 +277,8 @@ sim_file_new (SimDevice *device, SimStream node)
   file->next = device->files;
   device->files = file;
   device->refs++;
+  if (!file->next && device->card->traits.open_time)
+    sim_sleep_unlocked (device->card->traits.open_time);
   return file;
 }
 
@@ -311,6 +361,8 @@ sim_node_caps (const SimDevice *device, SimStream node)
     if (device->inputs[i].kind == SIM_INPUT_TUNER)
       caps |= V4L2_CAP_TUNER;
   }
+  if (traits->audio_inputs)
+    caps |= V4L2_CAP_AUDIO;
   if (traits->io & SIM_IO_RW)
     caps |= V4L2_CAP_READWRITE;
   if (traits->io & SIM_IO_STREAMING)

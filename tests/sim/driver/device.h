@@ -23,6 +23,8 @@ struct SimDevice {
   struct v4l2_fract interval; /* for inputs that have neither */
   SimMode mode; /* what the present input is set to */
   guint frequency;
+  guint audio_input, audio_mode;
+  gboolean muted; /* in the hardware, whatever the control says */
   gint32 controls[SIM_MAX_CONTROLS];
 
   SimPicture picture;
@@ -34,6 +36,8 @@ struct SimDevice {
 
   SimQueue queues[2];
   guint32 shared_sequence;
+  guint starting; /* streams that are in their start-time */
+  gboolean raced; /* two were at once */
 };
 
 typedef struct {
@@ -74,6 +78,18 @@ void sim_device_update_mode (SimDevice *device);
  * receive. */
 gboolean sim_device_has_signal (const SimDevice *device, guint input);
 gboolean sim_device_is_locked (const SimDevice *device);
+
+/* Whether "on-loss=refuse" applies now. */
+gboolean sim_device_refuses (const SimDevice *device);
+
+/* Whether each field is being made into a frame. */
+gboolean sim_device_deinterlaces (const SimDevice *device);
+
+/* The time between frames, as the driver states it. */
+struct v4l2_fract sim_device_period (const SimDevice *device);
+
+/* The older field of a frame; V4L2_FIELD_NONE if both show one moment. */
+enum v4l2_field sim_device_first_field (const SimDevice *device);
 
 SimFile *sim_file_new (SimDevice *device, SimStream node);
 SimFile *sim_file_ref (SimFile *file);

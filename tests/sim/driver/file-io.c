@@ -3,8 +3,6 @@
 #include "driver/device.h"
 #include "driver/ioctl.h"
 
-#define FILE_IO_BUFFERS 4
-
 static gboolean
 has_backlog (const SimQueue *queue)
 {
@@ -26,6 +24,8 @@ sim_file_io_begin (SimQueue *queue, SimFile *file)
     return -EBUSY;
   if (queue->file_io)
     return 0;
+  if (sim_device_refuses (device))
+    return -EIO;
   if (sim_format_sizes (device, type, sizes) != 1 || sizes[0] == 0 ||
       (queue->stream == SIM_VIDEO &&
           device->picture.field == V4L2_FIELD_ALTERNATE))
@@ -37,14 +37,14 @@ sim_file_io_begin (SimQueue *queue, SimFile *file)
   queue->memory = V4L2_MEMORY_MMAP;
   queue->n_planes = 1;
   sim_queue_allocate (queue,
-      MIN (has_backlog (queue) ? traits->vbi_backlog
-                               : MAX (FILE_IO_BUFFERS, traits->min_queued + 1),
+      MIN (has_backlog (queue)
+              ? traits->vbi_backlog
+              : MAX (traits->read_buffers, traits->min_queued + 1),
           SIM_MAX_BUFFERS),
       sizes);
   for (guint i = 0; !traits->output && i < queue->n_buffers; i++)
     sim_queue_push (queue, queue->buffers[i]);
-  sim_queue_start (queue);
-  return 0;
+  return sim_queue_start (queue);
 }
 
 /* Where the present read must stop. */

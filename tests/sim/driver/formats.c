@@ -33,7 +33,9 @@ choose_field (const SimDevice *device, guint32 wish)
 
   if (traits->loopback)
     return wish == V4L2_FIELD_ANY ? V4L2_FIELD_NONE : wish;
-  if (!device->mode.interlaced || !fields)
+  if (!device->mode.interlaced || !fields ||
+      traits->deinterlacer == SIM_DEINTERLACER_ALWAYS ||
+      (traits->deinterlacer && wish == V4L2_FIELD_NONE))
     return V4L2_FIELD_NONE;
   if (!device->mode.std && !(fields & 1 << V4L2_FIELD_SEQ_TB))
     return V4L2_FIELD_ALTERNATE;
@@ -58,7 +60,8 @@ adjust (const SimDevice *device, const struct v4l2_pix_format *wish)
   guint frame_height = MIN (wish->height, G_MAXUINT16) * fields;
   guint stride = 0;
 
-  sim_size_adjust (device, &picture.width, &frame_height);
+  sim_size_adjust (
+      device, picture.format->fourcc, &picture.width, &frame_height);
   picture.height = frame_height / fields;
 
   if (picture.format->planes[0]) {
@@ -221,6 +224,8 @@ g_fmt (SimFile *file, void *arg)
 
   if (!queue_with_format (file, format->type))
     return -EINVAL;
+  if (sim_device_refuses (file->device))
+    return -EFAULT;
   sim_format_get (file->device, format);
   return 0;
 }
@@ -234,6 +239,8 @@ negotiate (SimFile *file, struct v4l2_format *format, gboolean apply)
 
   if (!queue)
     return -EINVAL;
+  if (sim_device_refuses (device))
+    return -EFAULT;
   if (apply && (queue->n_buffers > 0 || traits->access == SIM_ACCESS_BUSY))
     return -EBUSY;
   if (apply && traits->s_fmt_shared && queue->stream == SIM_VIDEO &&

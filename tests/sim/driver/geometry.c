@@ -2,43 +2,53 @@
 /* Frame sizes, frame intervals, cropping and pixel aspect. */
 #include "driver/ioctl.h"
 
-#define MIN_WIDTH 48
-#define MIN_HEIGHT 32
+#define MIN_CROP_WIDTH 48
+#define MIN_CROP_HEIGHT 32
 #define MAX_SIZE 4096
 
-static const struct v4l2_frmsize_discrete camera_sizes[] = {
-  { 320, 240 },
-  { 640, 480 },
-  { 1280, 720 },
-};
-
-/* Falling. The largest size lacks the first. */
-static const guint camera_rates[] = { 30, 15, 10 };
-
-static guint
-first_rate (guint width)
+/* The largest of the sizes listed for @fourcc that fits into @width by @height,
+ * or else the first. */
+static SimListedMode
+nearest_listed (
+    const SimTraits *traits, guint32 fourcc, guint width, guint height)
 {
-  return width > 640;
+  SimListedMode best = { fourcc, 640, 480, 1, { 30 } }, mode;
+  guint best_area = 0;
+
+  for (guint i = 0; sim_listed_modes_nth (traits->modes, fourcc, i, &mode);
+       i++) {
+    const gboolean fits = mode.width <= width && mode.height <= height;
+
+    if (i == 0 || (fits && mode.width * mode.height > best_area)) {
+      best = mode;
+      best_area = fits ? mode.width * mode.height : 0;
+    }
+  }
+  return best;
 }
 
 void
-sim_size_adjust (const SimDevice *device, guint *width, guint *height)
+sim_size_adjust (
+    const SimDevice *device, guint32 fourcc, guint *width, guint *height)
 {
-  const gint64 sizes = device->card->traits.sizes;
+  const SimTraits *traits = &device->card->traits;
   struct v4l2_frmsize_discrete largest = { device->crop.width,
     device->crop.height };
 
-  if (sizes == SIM_SIZES_ANY)
+  if (traits->sizes == SIM_SIZES_ANY) {
     largest = (struct v4l2_frmsize_discrete){ MAX_SIZE, MAX_SIZE };
-  for (guint i = 0; sizes == SIM_SIZES_LIST && i < G_N_ELEMENTS (camera_sizes);
-       i++) {
-    if (i == 0 || camera_sizes[i].width <= *width)
-      largest = camera_sizes[i];
+  } else if (traits->sizes == SIM_SIZES_LIST) {
+    const SimListedMode mode = nearest_listed (traits, fourcc, *width, *height);
+
+    largest = (struct v4l2_frmsize_discrete){ mode.width, mode.height };
+  } else if (traits->sizes == SIM_SIZES_HALVES) {
+    largest.width /= *width <= largest.width / 2 ? 2 : 1;
+    largest.height /= *height <= largest.height / 2 ? 2 : 1;
   }
 
-  if (sizes == SIM_SIZES_SCALER || sizes == SIM_SIZES_ANY) {
-    *width = CLAMP (*width, MIN_WIDTH, largest.width) & ~3u;
-    *height = CLAMP (*height, MIN_HEIGHT, largest.height) & ~3u;
+  if (traits->sizes == SIM_SIZES_SCALER || traits->sizes == SIM_SIZES_ANY) {
+    *width = MIN (MAX (*width, traits->min_width), largest.width) & ~3u;
+    *height = MIN (MAX (*height, traits->min_height), largest.height) & ~3u;
   } else {
     *width = largest.width;
     *height = largest.height;
@@ -71,8 +81,10 @@ enum_size_range (const SimDevice *device, struct v4l2_frmsizeenum *entry)
 
   if (entry->index > 0)
     return -EINVAL;
-  sim_size_adjust (device, &range.min_width, &range.min_height);
-  sim_size_adjust (device, &range.max_width, &range.max_height);
+  sim_size_adjust (
+      device, entry->pixel_format, &range.min_width, &range.min_height);
+  sim_size_adjust (
+      device, entry->pixel_format, &range.max_width, &range.max_height);
   *entry = (struct v4l2_frmsizeenum){ 0, entry->pixel_format,
     V4L2_FRMSIZE_TYPE_STEPWISE, .stepwise = range };
   return 0;
@@ -81,17 +93,23 @@ enum_size_range (const SimDevice *device, struct v4l2_frmsizeenum *entry)
 static int
 enum_framesizes (SimFile *file, void *arg)
 {
+  const char *modes = sim_file_traits (file)->modes;
   struct v4l2_frmsizeenum *entry = arg;
   int i = check_listed (file, entry->pixel_format, TRUE);
+  SimListedMode mode;
+  guint n = 0;
 
   if (i == 0 && sim_file_traits (file)->size_range)
     return enum_size_range (file->device, entry);
+  while (sim_listed_modes_nth (modes, entry->pixel_format, n, &mode))
+    n++;
   if (i == 0)
-    i = sim_list_index (file, entry->index, G_N_ELEMENTS (camera_sizes));
+    i = sim_list_index (file, entry->index, n);
   if (i < 0)
     return i;
+  sim_listed_modes_nth (modes, entry->pixel_format, i, &mode);
   *entry = (struct v4l2_frmsizeenum){ entry->index, entry->pixel_format,
-    V4L2_FRMSIZE_TYPE_DISCRETE, .discrete = camera_sizes[i] };
+    V4L2_FRMSIZE_TYPE_DISCRETE, .discrete = { mode.width, mode.height } };
   return 0;
 }
 
@@ -99,19 +117,18 @@ static int
 enum_frameintervals (SimFile *file, void *arg)
 {
   struct v4l2_frmivalenum *entry = arg;
-  guint width = entry->width, height = entry->height;
-  const guint first = first_rate (width);
+  const SimListedMode mode = nearest_listed (
+      sim_file_traits (file), entry->pixel_format, entry->width, entry->height);
   int i = check_listed (file, entry->pixel_format, FALSE);
 
   if (i < 0)
     return i;
-  sim_size_adjust (file->device, &width, &height);
-  i = sim_list_index (file, entry->index, G_N_ELEMENTS (camera_rates) - first);
-  if (i < 0 || width != entry->width || height != entry->height)
+  i = sim_list_index (file, entry->index, mode.n_rates);
+  if (i < 0 || mode.width != entry->width || mode.height != entry->height)
     return -EINVAL;
-  *entry = (struct v4l2_frmivalenum){ entry->index, entry->pixel_format, width,
-    height, V4L2_FRMIVAL_TYPE_DISCRETE,
-    .discrete = { 1, camera_rates[first + i] } };
+  *entry = (struct v4l2_frmivalenum){ entry->index, entry->pixel_format,
+    mode.width, mode.height, V4L2_FRMIVAL_TYPE_DISCRETE,
+    .discrete = { 1, mode.rates[i] } };
   return 0;
 }
 
@@ -136,7 +153,7 @@ g_parm (SimFile *file, void *arg)
   memset (&parm->parm, 0, sizeof parm->parm);
   parm->parm.capture = (struct v4l2_captureparm){
     .capability = has_free_rate (file->device) ? V4L2_CAP_TIMEPERFRAME : 0,
-    .timeperframe = file->device->mode.period,
+    .timeperframe = sim_device_period (file->device),
     .readbuffers = traits->io & SIM_IO_RW ? 2 : 0,
   };
   if (traits->rounded_period && file->device->mode.period.numerator == 1001)
@@ -152,7 +169,10 @@ s_parm (SimFile *file, void *arg)
   SimDevice *device = file->device;
   struct v4l2_streamparm *parm = arg;
   const struct v4l2_fract wish = parm->parm.capture.timeperframe;
-  guint i = first_rate (device->picture.width);
+  const SimListedMode mode =
+      nearest_listed (sim_file_traits (file), device->picture.format->fourcc,
+          device->picture.width, device->picture.height);
+  guint i = 0;
 
   if (file->node == SIM_VBI || !has_free_rate (device))
     return -ENOTTY;
@@ -161,10 +181,11 @@ s_parm (SimFile *file, void *arg)
   if (device->queues[SIM_VIDEO].streaming)
     return -EBUSY;
 
-  while (i + 1 < G_N_ELEMENTS (camera_rates) &&
-      (guint64) camera_rates[i] * wish.numerator > wish.denominator)
+  while (i + 1 < mode.n_rates &&
+      (guint64) (mode.rates[i] + mode.rates[i + 1]) * wish.numerator >
+          2 * (guint64) wish.denominator)
     i++;
-  device->interval = (struct v4l2_fract){ 1, camera_rates[i] };
+  device->interval = (struct v4l2_fract){ 1, mode.rates[i] };
   if (sim_file_traits (file)->sizes == SIM_SIZES_ANY && wish.numerator &&
       wish.denominator)
     device->interval = wish;
@@ -268,8 +289,8 @@ s_selection (SimFile *file, void *arg)
   if (selection->target != own_target (file))
     return -EINVAL;
 
-  r->width = CLAMP (r->width, MIN_WIDTH, bounds.width) & ~3u;
-  r->height = CLAMP (r->height, MIN_HEIGHT, bounds.height) & ~3u;
+  r->width = CLAMP (r->width, MIN_CROP_WIDTH, bounds.width) & ~3u;
+  r->height = CLAMP (r->height, MIN_CROP_HEIGHT, bounds.height) & ~3u;
   r->left = CLAMP (r->left, bounds.left,
                 bounds.left + (gint) (bounds.width - r->width)) &
       ~1;

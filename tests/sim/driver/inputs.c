@@ -1,16 +1,28 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Inputs, outputs and the tuner. */
+/* Inputs, outputs, audio inputs and the tuner. */
 #include "driver/ioctl.h"
 
 /* In units of 62.5 kHz. */
 #define LOWEST_FREQUENCY (16 * 44)
 #define HIGHEST_FREQUENCY (16 * 958)
-#define TUNER_CAPS (V4L2_TUNER_CAP_NORM | V4L2_TUNER_CAP_FREQ_BANDS)
+#define TUNER_CAPS                                                           \
+  (V4L2_TUNER_CAP_NORM | V4L2_TUNER_CAP_FREQ_BANDS | V4L2_TUNER_CAP_STEREO | \
+      V4L2_TUNER_CAP_LANG1 | V4L2_TUNER_CAP_LANG2)
+
+static const char *const audio_names[] = { "Television", "Line In", "SPDIF" };
+
+static guint
+n_audio_inputs (const SimFile *file)
+{
+  return MIN (
+      (guint) sim_file_traits (file)->audio_inputs, G_N_ELEMENTS (audio_names));
+}
 
 static gboolean
 has_list (const SimFile *file, gboolean of_outputs)
 {
   return file->device->n_inputs > 0 &&
+      sim_file_traits (file)->input_list != SIM_INPUT_LIST_NONE &&
       sim_file_traits (file)->output == of_outputs;
 }
 
@@ -25,9 +37,10 @@ status_of (const SimDevice *device, guint index)
   guint32 status = 0;
 
   /* A decoder knows only of the input that it is switched to. */
-  if (index != device->input ||
-      sim_device_has_signal (device, index) != flapped)
+  if (index != device->input)
     return 0;
+  if (sim_device_has_signal (device, index) != flapped)
+    return traits->h_lock_inverted ? V4L2_IN_ST_NO_H_LOCK : 0;
   for (guint i = 0; i < G_N_ELEMENTS (bits); i++) {
     if (traits->status & 1 << i)
       status |= bits[i];
@@ -63,7 +76,10 @@ enuminput (SimFile *file, void *arg)
     .std = input->standards,
     .status = status_of (file->device, i),
     .capabilities = capabilities_of (input),
+    .audioset = (1u << n_audio_inputs (file)) - 1,
   };
+  if (sim_file_traits (file)->input_list == SIM_INPUT_LIST_NO_STANDARDS)
+    entry->std = entry->capabilities = 0;
   sim_put_name (file, entry->name, sizeof entry->name, input->name);
   return 0;
 }
@@ -116,7 +132,9 @@ set_selected (SimFile *file, gboolean output, guint32 index)
           sim_file_traits (file)->access == SIM_ACCESS_BUSY) &&
       sim_device_is_busy (device, TRUE))
     return -EBUSY;
+  /* Drivers pair each input with an audio input. */
   device->input = index;
+  device->audio_input = 0;
   sim_device_update_mode (device);
   return 0;
 }
@@ -146,6 +164,38 @@ s_output (SimFile *file, void *arg)
 }
 
 static int
+enumaudio (SimFile *file, void *arg)
+{
+  struct v4l2_audio *entry = arg;
+  const int i = sim_list_index (file, entry->index, n_audio_inputs (file));
+
+  if (i < 0)
+    return n_audio_inputs (file) > 0 ? i : -ENOTTY;
+  *entry =
+      (struct v4l2_audio){ entry->index, .capability = V4L2_AUDCAP_STEREO };
+  sim_put_name (file, entry->name, sizeof entry->name, audio_names[i]);
+  return 0;
+}
+
+static int
+g_audio (SimFile *file, void *arg)
+{
+  ((struct v4l2_audio *) arg)->index = file->device->audio_input;
+  return enumaudio (file, arg);
+}
+
+static int
+s_audio (SimFile *file, void *arg)
+{
+  struct v4l2_audio entry = *(struct v4l2_audio *) arg;
+  const int result = enumaudio (file, &entry);
+
+  if (result == 0)
+    file->device->audio_input = entry.index;
+  return result;
+}
+
+static int
 check_tuner (const SimFile *file, guint32 index)
 {
   if (!(sim_node_caps (file->device, file->node) & V4L2_CAP_TUNER))
@@ -168,6 +218,7 @@ g_tuner (SimFile *file, void *arg)
     .rangelow = LOWEST_FREQUENCY,
     .rangehigh = HIGHEST_FREQUENCY,
     .rxsubchans = V4L2_TUNER_SUB_MONO,
+    .audmode = device->audio_mode,
     .signal = sim_device_has_signal (device, device->input) ? G_MAXUINT16 : 0,
   };
   sim_put_name (file, tuner->name, sizeof tuner->name, "Television");
@@ -177,7 +228,12 @@ g_tuner (SimFile *file, void *arg)
 static int
 s_tuner (SimFile *file, void *arg)
 {
-  return check_tuner (file, ((struct v4l2_tuner *) arg)->index);
+  const struct v4l2_tuner *tuner = arg;
+  const int result = check_tuner (file, tuner->index);
+
+  if (result == 0 && tuner->audmode <= V4L2_TUNER_MODE_LANG1_LANG2)
+    file->device->audio_mode = tuner->audmode;
+  return result;
 }
 
 static int
@@ -230,6 +286,9 @@ const SimIoctl sim_input_ioctls[] = {
   SIM_READS (G_OUTPUT, g_output),
   SIM_CHANGES (S_INPUT, s_input),
   SIM_CHANGES (S_OUTPUT, s_output),
+  SIM_READS (ENUMAUDIO, enumaudio),
+  SIM_READS (G_AUDIO, g_audio),
+  SIM_CHANGES (S_AUDIO, s_audio),
   SIM_READS (G_TUNER, g_tuner),
   SIM_CHANGES (S_TUNER, s_tuner),
   SIM_READS (ENUM_FREQ_BANDS, enum_freq_bands),

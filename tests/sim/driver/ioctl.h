@@ -80,7 +80,8 @@ guint sim_format_sizes (const SimDevice *device, guint32 type, guint sizes[]);
 struct v4l2_cropcap sim_crop_capability (const SimDevice *device);
 
 /* Fits a frame size to what the card can do. */
-void sim_size_adjust (const SimDevice *device, guint *width, guint *height);
+void sim_size_adjust (
+    const SimDevice *device, guint32 fourcc, guint *width, guint *height);
 
 /* vbi.c */
 void sim_vbi_format_reset (SimDevice *device);

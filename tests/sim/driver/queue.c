@@ -77,11 +77,35 @@ run_if_ready (SimQueue *queue)
   sim_card_notify (card);
 }
 
-void
+/* The first stream of a card wakes the hardware. */
+static int
+power_up (SimQueue *queue)
+{
+  SimDevice *device = queue->device;
+  const SimTraits *traits = sim_queue_traits (queue);
+
+  if (!traits->start_time || device->queues[SIM_VIDEO].streaming ||
+      device->queues[SIM_VBI].streaming)
+    return 0;
+  device->raced = device->starting++ > 0 && traits->start_race;
+  sim_sleep_unlocked (traits->start_time);
+  device->starting--;
+  if (device->card)
+    sim_wire_advance (device->card);
+  queue->hung |= device->raced;
+  return device->card ? 0 : -ENODEV;
+}
+
+int
 sim_queue_start (SimQueue *queue)
 {
-  queue->streaming = TRUE;
-  run_if_ready (queue);
+  const int result = power_up (queue);
+
+  if (result == 0) {
+    queue->streaming = TRUE;
+    run_if_ready (queue);
+  }
+  return result;
 }
 
 void
@@ -92,7 +116,8 @@ sim_queue_stop (SimQueue *queue)
   queue->streaming = queue->running = queue->failed = queue->ended = FALSE;
   queue->never_queued = !V4L2_TYPE_IS_OUTPUT (queue->type);
   queue->queued.length = queue->done.length = 0;
-  queue->partial = queue->showing = NULL;
+  queue->partial = queue->showing = queue->filled = NULL;
+  queue->began_empty = FALSE;
   queue->last_shown = (SimShown){ 0 };
   queue->last_done_at = 0;
   for (guint i = 0; i < queue->n_buffers; i++)
@@ -111,7 +136,8 @@ sim_queue_push (SimQueue *queue, SimBuffer *buffer)
     return;
   }
   buffer->state = SIM_BUFFER_QUEUED;
-  sim_fifo_push (&queue->queued, buffer);
+  if (!sim_queue_traits (queue)->dqbuf_rotates)
+    sim_fifo_push (&queue->queued, buffer);
   run_if_ready (queue);
 }
 

@@ -76,6 +76,12 @@ typedef struct {
   gint64 last_stamp, last_done_at;
   guint64 transferred, lost, starved;
 
+  /* With "completes=next": the filled buffer that waits for the next frame, and
+   * whether no buffer was queued when the present frame began. */
+  SimBuffer *filled;
+  SimSlot filled_slot;
+  gboolean began_empty;
+
   SimBuffer *showing;
   SimSlot showing_slot;
   SimShown last_shown;
@@ -111,7 +117,8 @@ SimMemory *sim_buffer_memory_at (SimDevice *device, gint64 offset);
 const SimTraits *sim_queue_traits (const SimQueue *queue);
 void sim_queue_allocate (SimQueue *queue, guint count, const guint sizes[]);
 void sim_queue_release (SimQueue *queue);
-void sim_queue_start (SimQueue *queue);
+/* It may sleep, with the lock dropped, and the card may be gone after that. */
+int sim_queue_start (SimQueue *queue);
 void sim_queue_stop (SimQueue *queue);
 void sim_queue_push (SimQueue *queue, SimBuffer *buffer);
 int sim_queue_pop (SimQueue *queue, SimBuffer **buffer);

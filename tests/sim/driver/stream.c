@@ -33,7 +33,8 @@ sim_slot_find (const SimQueue *queue, guint64 frame, gboolean second,
 enum v4l2_field
 sim_slot_field (const SimDevice *device, const SimSlot *slot)
 {
-  const gboolean bottom_first = device->mode.std && device->mode.height == 480;
+  const gboolean bottom_first =
+      sim_device_first_field (device) == V4L2_FIELD_BOTTOM;
 
   if (device->picture.field != V4L2_FIELD_ALTERNATE)
     return device->picture.field;
@@ -53,36 +54,44 @@ chance (const SimQueue *queue, const SimSlot *slot, guint purpose)
       purpose * 4 + queue->stream * 2 + slot->second);
 }
 
+static gboolean
+is_stalled (const SimQueue *queue)
+{
+  const SimTraits *traits = sim_queue_traits (queue);
+
+  return queue->hung || (sim_queue_is_target (queue) && traits->stall) ||
+      sim_device_refuses (queue->device) ||
+      (traits->on_loss == SIM_ON_LOSS_STOP &&
+          !sim_device_is_locked (queue->device));
+}
+
+gboolean
+sim_slot_is_lost (const SimQueue *queue, const SimSlot *slot)
+{
+  const SimTraits *traits = sim_queue_traits (queue);
+
+  return is_stalled (queue) || slot->frame < queue->lose_until ||
+      (sim_queue_is_target (queue) && traits->loss &&
+          chance (queue, slot, RANDOM_LOSS) * 1e6 < traits->loss);
+}
+
 gboolean
 sim_slot_is_missed (SimQueue *queue, const SimSlot *slot)
 {
-  const SimCard *card = queue->device->card;
-  const SimTraits *traits = &card->traits;
-  const gboolean target = sim_queue_is_target (queue);
-
   if (!queue->has_begun) {
     if (slot->second ||
-        sim_wire_time (card, slot->frame, 0) < queue->start_time)
+        sim_wire_time (queue->device->card, slot->frame, 0) < queue->start_time)
       return TRUE;
     queue->has_begun = TRUE;
     queue->origin = slot->frame;
   }
+  if (!sim_slot_is_lost (queue, slot))
+    return FALSE;
 
   /* A driver that gets no interrupts cannot count what it misses. */
-  if (queue->hung || (target && traits->stall) ||
-      (traits->on_loss == SIM_ON_LOSS_STOP &&
-          !sim_device_is_locked (queue->device))) {
-    queue->origin += !slot->second;
-    queue->lost++;
-    return TRUE;
-  }
-  if (slot->frame < queue->lose_until ||
-      (target && traits->loss &&
-          chance (queue, slot, RANDOM_LOSS) * 1e6 < traits->loss)) {
-    queue->lost++;
-    return TRUE;
-  }
-  return FALSE;
+  queue->origin += is_stalled (queue) && !slot->second;
+  queue->lost++;
+  return TRUE;
 }
 
 static guint32

@@ -13,6 +13,9 @@ enum v4l2_field sim_slot_field (const SimDevice *device, const SimSlot *slot);
 /* Whether the slot goes by unused, before the start or through a fault. */
 gboolean sim_slot_is_missed (SimQueue *queue, const SimSlot *slot);
 
+/* Whether a fault keeps the slot's data from the driver. It changes nothing. */
+gboolean sim_slot_is_lost (const SimQueue *queue, const SimSlot *slot);
+
 /* Whether faults are aimed at this queue. */
 gboolean sim_queue_is_target (const SimQueue *queue);
 
@@ -21,6 +24,7 @@ void sim_slot_complete (
     SimQueue *queue, const SimSlot *slot, SimBuffer *buffer);
 
 /* capture.c */
+void sim_capture_frame_starts (SimQueue *queue, guint64 frame);
 void sim_capture_field_ends (SimQueue *queue, guint64 frame, gboolean second);
 
 /* output.c */

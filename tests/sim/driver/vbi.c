@@ -124,6 +124,9 @@ sim_vbi_frame_size (const SimDevice *device, guint32 type)
 {
   if (!is_raw (type))
     return device->sliced.io_size;
+  if (device->card->traits.vbi_follows_width)
+    return 2 * device->picture.width *
+        (device->raw.count[0] + device->raw.count[1]);
   return sim_vbi_format_size (
       &(struct v4l2_format){ type, .fmt.vbi = device->raw });
 }
