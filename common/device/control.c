@@ -6,7 +6,7 @@
 /* Encoders have hundreds of controls. */
 #define CONTROL_LIMIT (16 * STD_ENUM_LIMIT)
 
-/* FALSE if there is no such control; @settable says whether it is of use. */
+/* FALSE if there is no such control; @settable says whether it can be set. */
 static gboolean
 query (const StdNode *node, guint32 id, StdControl *control, gboolean *settable)
 {
@@ -52,17 +52,17 @@ char *
 std_control_key (const char *name)
 {
   GString *key = g_string_new (NULL);
-  gboolean apart = FALSE;
+  gboolean separate = FALSE;
 
   for (const char *c = name; *c; c++) {
     if (!g_ascii_isalnum (*c)) {
-      apart = key->len > 0;
+      separate = key->len > 0;
       continue;
     }
-    if (apart)
+    if (separate)
       g_string_append_c (key, '_');
     g_string_append_c (key, g_ascii_tolower (*c));
-    apart = FALSE;
+    separate = FALSE;
   }
   return g_string_free (key, FALSE);
 }

@@ -65,8 +65,8 @@ std_discover_all (void)
   return open_all (NULL);
 }
 
-static gboolean
-has_standards (const StdNode *node, StdRole role)
+gboolean
+std_discover_has_standards (const StdNode *node, StdRole role)
 {
   g_autoptr (GArray) ports = std_port_list (node, role);
 
@@ -89,9 +89,9 @@ pick (const GPtrArray *nodes, StdRole role, const StdIdentity *identity)
     if (!std_node_plays (node, role) ||
         (identity && !std_identity_same_card (identity, &node->identity)))
       continue;
-    /* A video node that also does VBI is better left to the video element. */
+    /* For VBI, prefer a node that the video element does not need. */
     if (std_role_is_vbi (role) ? !std_node_plays (node, std_role_sibling (role))
-                               : has_standards (node, role))
+                               : std_discover_has_standards (node, role))
       return node;
     if (!fallback)
       fallback = node;

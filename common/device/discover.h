@@ -22,5 +22,8 @@ StdNode *std_discover_open (const char *path, StdRole role, GError **error);
 StdNode *std_discover_again (
     const StdIdentity *identity, const char *path, StdRole role);
 
+/* Whether any port of @node follows a standard or DV timings. */
+gboolean std_discover_has_standards (const StdNode *node, StdRole role);
+
 /* Whether two nodes belong to one card. */
 gboolean std_identity_same_card (const StdIdentity *a, const StdIdentity *b);

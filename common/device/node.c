@@ -172,7 +172,8 @@ std_node_reopen (const StdNode *node)
 {
   g_autoptr (StdNode) fresh = NULL;
 
-  /* A card that has been replugged needs more than a new file. */
+  /* After a replug the path may be another card's, and its settings are lost,
+   * so the caller has to see ENODEV. */
   if (std_node_is_plugged (node) && (fresh = std_node_open (node->path, NULL)))
     dup3 (fresh->fd, node->fd, O_CLOEXEC);
 }
@@ -181,12 +182,12 @@ gboolean
 std_node_plays (const StdNode *node, StdRole role)
 {
   /* Codecs and touch panels claim video capture too. */
-  const guint32 impostors =
+  const guint32 other_kinds =
       V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE | V4L2_CAP_TOUCH;
 
   /* Older versions of v4l2loopback claim to be a codec. */
   return (node->caps & roles[role].caps) &&
-      (!(node->caps & impostors) ||
+      (!(node->caps & other_kinds) ||
           g_str_equal (node->identity.driver, "v4l2 loopback"));
 }
 

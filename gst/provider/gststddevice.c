@@ -28,7 +28,7 @@ G_DEFINE_FINAL_TYPE (GstStdDevice, gst_std_device, GST_TYPE_DEVICE)
 static GstCaps *
 read_caps (const StdNode *node, StdRole role)
 {
-  const GstStdVbiSrcSettings wishes = { STD_VBI_ALL_SERVICES };
+  const GstStdVbiSrcSettings settings = { STD_VBI_ALL_SERVICES };
   g_autoptr (GPtrArray) pixels = NULL;
   g_auto (StdTuning) tuning = { 0 };
   GstCaps *caps;
@@ -36,7 +36,7 @@ read_caps (const StdNode *node, StdRole role)
   std_tuning_read (&tuning, node, role, NULL);
   if (role == STD_ROLE_VBI_CAPTURE && tuning.standard.kind == STD_SIGNAL_ANALOG)
     return gst_std_vbi_format_probe_caps (
-        node, &tuning.standard, &wishes, TRUE);
+        node, &tuning.standard, &settings, TRUE);
   if (std_role_is_vbi (role))
     return gst_caps_from_string (GST_STD_VBI_ALL_CAPS);
 

@@ -4,6 +4,13 @@
 #include "common/device/discover.h"
 #include "provider/gststddevice.h"
 #include "provider/gststdhotplug.h"
+#include "shared/gststddebug.h"
+
+#define STOCK_PROVIDER "v4l2deviceprovider"
+
+enum {
+  PROP_ALL_DEVICES = 1,
+};
 
 #define GST_TYPE_STD_DEVICE_PROVIDER (gst_std_device_provider_get_type ())
 G_DECLARE_FINAL_TYPE (GstStdDeviceProvider, gst_std_device_provider, GST,
@@ -14,6 +21,7 @@ struct _GstStdDeviceProvider {
 
   GstStdHotplug *hotplug;
   GMutex scanning;
+  gint all_devices; /* atomic */
 };
 
 G_DEFINE_FINAL_TYPE (
@@ -22,6 +30,34 @@ G_DEFINE_FINAL_TYPE (
 /* The lowest rank that a GstDeviceMonitor looks at. */
 GST_DEVICE_PROVIDER_REGISTER_DEFINE (v4l2stddeviceprovider,
     "v4l2stddeviceprovider", GST_RANK_MARGINAL, GST_TYPE_STD_DEVICE_PROVIDER);
+
+/* Whether a GstDeviceMonitor lists the stock plugin's devices beside ours. */
+static gboolean
+has_stock_provider (void)
+{
+  g_autoptr (GstDeviceProviderFactory) factory =
+      gst_device_provider_factory_find (STOCK_PROVIDER);
+
+  return factory &&
+      gst_plugin_feature_get_rank (GST_PLUGIN_FEATURE (factory)) >=
+      GST_RANK_MARGINAL;
+}
+
+static gboolean
+is_listed (GstStdDeviceProvider *self, const StdNode *node, StdRole role)
+{
+  if (!std_node_plays (node, role))
+    return FALSE;
+  if (!std_role_is_vbi (role) && !g_atomic_int_get (&self->all_devices) &&
+      has_stock_provider () && !std_discover_has_standards (node, role)) {
+    GST_DEBUG_OBJECT (
+        self, "%s has no standards: left to " STOCK_PROVIDER, node->path);
+    return FALSE;
+  }
+  GST_DEBUG_OBJECT (self, "%s (%s, driver %s) does %s", node->path,
+      node->identity.card, node->identity.driver, std_role_name (role));
+  return TRUE;
+}
 
 /* From /dev and not from udev's database, which a container may lack. */
 static GList *
@@ -35,7 +71,7 @@ gst_std_device_provider_probe (GstDeviceProvider *provider)
 
     for (StdRole role = STD_ROLE_VIDEO_CAPTURE; role <= STD_ROLE_VBI_OUTPUT;
          role++) {
-      if (std_node_plays (node, role))
+      if (is_listed (GST_STD_DEVICE_PROVIDER (provider), node, role))
         devices = g_list_prepend (devices,
             gst_std_device_new (
                 node, role, std_discover_sibling (nodes, node, role)));
@@ -94,6 +130,26 @@ gst_std_device_provider_stop (GstDeviceProvider *provider)
 }
 
 static void
+gst_std_device_provider_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GstDeviceProvider *provider = GST_DEVICE_PROVIDER (object);
+
+  g_atomic_int_set (&GST_STD_DEVICE_PROVIDER (object)->all_devices,
+      g_value_get_boolean (value));
+  if (gst_device_provider_is_started (provider))
+    rescan (provider);
+}
+
+static void
+gst_std_device_provider_get_property (
+    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  g_value_set_boolean (
+      value, g_atomic_int_get (&GST_STD_DEVICE_PROVIDER (object)->all_devices));
+}
+
+static void
 gst_std_device_provider_finalize (GObject *object)
 {
   gst_std_device_provider_stop (GST_DEVICE_PROVIDER (object));
@@ -104,9 +160,18 @@ gst_std_device_provider_finalize (GObject *object)
 static void
 gst_std_device_provider_class_init (GstStdDeviceProviderClass *klass)
 {
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstDeviceProviderClass *provider_class = GST_DEVICE_PROVIDER_CLASS (klass);
 
-  G_OBJECT_CLASS (klass)->finalize = gst_std_device_provider_finalize;
+  object_class->set_property = gst_std_device_provider_set_property;
+  object_class->get_property = gst_std_device_provider_get_property;
+  object_class->finalize = gst_std_device_provider_finalize;
+  g_object_class_install_property (object_class, PROP_ALL_DEVICES,
+      g_param_spec_boolean ("all-devices", "All devices",
+          "Also list devices without standards, such as webcams, which are "
+          "otherwise left to " STOCK_PROVIDER " where that is installed",
+          FALSE, G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS));
+
   provider_class->probe = gst_std_device_provider_probe;
   provider_class->start = gst_std_device_provider_start;
   provider_class->stop = gst_std_device_provider_stop;

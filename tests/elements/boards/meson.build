@@ -1,0 +1,11 @@
+test('boards',
+  executable('test-boards',
+    'discovery.c',
+    'main.c',
+    '../capture/rig.c',
+    include_directories: include_directories('../capture'),
+    dependencies: [element_test_deps, sim_dep, support_dep]),
+  suite: 'elements',
+  env: sim_test_env,
+  depends: plugin,
+  timeout: 300)
