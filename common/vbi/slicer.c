@@ -4,7 +4,7 @@
 #include "common/vbi/fit.h"
 #include "common/vbi/recovery/recovery.h"
 
-/* Further down a field there is picture, however wrong the line numbers are.
+/* Later lines of a field hold picture, even if the line numbers are a few off.
  * Only Teletext is ever sent there. */
 #define LAST_VBI_LINE 32
 
@@ -12,6 +12,8 @@
  * this many, which shows when it is clean again. A prime, so that all the rows
  * of a frame get their turn. */
 #define PROBE_INTERVAL 37
+
+#define OTHER_SERVICES (STD_VBI_ALL_SERVICES & ~STD_VBI_TELETEXTS)
 
 /* Some caption encoders send the run-in half a bit late. */
 #define LATE_CAPTION_SYNC 0x62aaa
@@ -23,19 +25,23 @@ typedef struct {
   StdVbiLock lock;
 } Track;
 
-/* A row that went to tape recovery. */
+/* A row that is left to tape recovery. */
 typedef struct {
-  guint row;
+  Track *track;
   guint slot; /* in Frame.lines */
+  /* The services to fit to it if recovery finds nothing. */
+  StdVbiServices untried;
+  gboolean is_worn; /* as std_vbi_recovery_row_is_worn() said */
 } DeferredRow;
 
 typedef struct {
   GList link;
-  /* Until the frame is finished, a doubt's slot is there even with id 0. */
+  /* Until the frame is finished, a deferred row has a slot even with id 0. */
   StdVbiLine *lines;
   gsize n_lines;
   GArray *deferred;
-  GByteArray *held_rows; /* the deferred' samples, if they are to be reread */
+  StdBatch *batch; /* the samples of those rows; NULL until there is one */
+  gboolean needs_reread;
 } Frame;
 
 struct StdVbiSlicer {
@@ -50,10 +56,18 @@ struct StdVbiSlicer {
   Track *tracks; /* in order of field and line */
   guint n_tracks;
   StdVbiLock latest_teletext;
-  StdVbiRecovery *recovery;
-  guint n_until_probe; /* rows that may yet go straight to recovery */
 
-  GQueue held, finished, spare;
+  StdVbiRecovery *recovery;
+  StdBatchPool *pool;
+  guint8 *scratch; /* a raw frame, to load a deferred row from */
+  gboolean is_recovering; /* the latest Teletext needed recovery */
+  guint n_until_probe; /* rows that may yet go straight to recovery */
+  guint64 n_worn;
+
+  /* A frame passes through these in order. Its deferred rows are decoded ahead
+   * in the first, are read as it moves to the second, and may be read again as
+   * it moves to the third. */
+  GQueue decoding, held, finished, spare;
 };
 
 static Frame *
@@ -66,12 +80,12 @@ take_spare_frame (StdVbiSlicer *slicer)
     frame->link.data = frame;
     frame->lines = g_new (StdVbiLine, slicer->n_tracks);
     frame->deferred = g_array_new (FALSE, FALSE, sizeof (DeferredRow));
-    frame->held_rows = g_byte_array_new ();
   }
 
   frame->n_lines = 0;
   g_array_set_size (frame->deferred, 0);
-  g_byte_array_set_size (frame->held_rows, 0);
+  if (frame->batch)
+    std_batch_clear (frame->batch);
   return frame;
 }
 
@@ -80,7 +94,7 @@ free_frame (Frame *frame)
 {
   g_free (frame->lines);
   g_array_unref (frame->deferred);
-  g_byte_array_unref (frame->held_rows);
+  g_clear_pointer (&frame->batch, std_batch_free);
   g_free (frame);
 }
 
@@ -89,6 +103,8 @@ std_vbi_slicer_new (const StdVbiLayout *layout, StdVbiServices services,
     StdVbiSlicerFlags flags)
 {
   StdVbiSlicer *slicer = g_new0 (StdVbiSlicer, 1);
+  const StdVbiServices teletexts =
+      services & STD_VBI_TELETEXTS & std_vbi_services_for_lines (layout->lines);
 
   slicer->live = (flags & STD_VBI_SLICER_LIVE) != 0;
   slicer->services = g_ptr_array_new ();
@@ -120,9 +136,31 @@ std_vbi_slicer_new (const StdVbiLayout *layout, StdVbiServices services,
     }
   }
 
-  if ((flags & STD_VBI_SLICER_RECOVER) && (slicer->wanted & STD_VBI_TELETEXTS))
+  if ((flags & STD_VBI_SLICER_RECOVER) && teletexts)
     slicer->recovery = std_vbi_recovery_new (layout);
+  if (slicer->recovery) {
+    /* It reads rows that are too short for the other slicers. */
+    slicer->wanted |= teletexts;
+    slicer->pool = std_batch_pool_new (1);
+    slicer->scratch = g_malloc0 (std_vbi_layout_frame_size (layout));
+  }
   return slicer;
+}
+
+void
+std_vbi_slicer_set_threads (StdVbiSlicer *slicer, guint n_threads)
+{
+  g_return_if_fail (slicer->decoding.length == 0);
+
+  if (!slicer->recovery || slicer->live)
+    return;
+
+  if (n_threads == 0)
+    n_threads = g_get_num_processors ();
+  std_batch_pool_free (slicer->pool);
+  /* A thread decodes a whole frame, so more would have nothing to do. */
+  slicer->pool =
+      std_batch_pool_new (MIN (n_threads, STD_VBI_RECOVERY_MAX_DELAY));
 }
 
 void
@@ -132,6 +170,8 @@ std_vbi_slicer_free (StdVbiSlicer *slicer)
   while (slicer->spare.head)
     free_frame (g_queue_pop_head_link (&slicer->spare)->data);
 
+  g_free (slicer->scratch);
+  g_clear_pointer (&slicer->pool, std_batch_pool_free);
   g_clear_pointer (&slicer->recovery, std_vbi_recovery_free);
   g_free (slicer->tracks);
   std_vbi_row_clear (&slicer->row);
@@ -149,6 +189,12 @@ guint
 std_vbi_slicer_get_max_delay (const StdVbiSlicer *slicer)
 {
   return slicer->recovery && !slicer->live ? STD_VBI_RECOVERY_MAX_DELAY : 0;
+}
+
+guint64
+std_vbi_slicer_get_n_worn (const StdVbiSlicer *slicer)
+{
+  return slicer->n_worn;
 }
 
 static gboolean
@@ -207,19 +253,9 @@ reacquire (
   return found;
 }
 
-static gboolean
-recover (StdVbiSlicer *slicer, const Track *track, const guint8 *samples,
-    StdVbiLine *line)
-{
-  gsize size = std_vbi_layout_row_size (&slicer->row.layout);
-
-  return std_vbi_recovery_read (
-      slicer->recovery, samples + track->row * size, line);
-}
-
-/* Reads a clean Teletext line. It counts as worn all the same if the quick
- * slicer could not have read it, since recovery is faster than a fit for every
- * line. */
+/* Reads a clean Teletext line. If the quick slicer could not have read it, the
+ * next rows go to recovery all the same, which is faster than a fit for each.
+ */
 static gboolean
 probe (StdVbiSlicer *slicer, Track *track, StdVbiLine *line)
 {
@@ -228,41 +264,34 @@ probe (StdVbiSlicer *slicer, Track *track, StdVbiLine *line)
   if (!acquire (slicer, track, STD_VBI_TELETEXTS, STD_VBI_DEMAND_CLEAN, line))
     return FALSE;
 
-  if (!follow (slicer, &track->lock, &again))
+  slicer->is_recovering = !follow (slicer, &track->lock, &again);
+  if (slicer->is_recovering)
     slicer->n_until_probe = PROBE_INTERVAL - 1;
   return TRUE;
 }
 
-/* Reads a row that is neither blank nor like a recent one. Returns whether it
- * is in doubt, which is when tape recovery has, or may yet have, the answer. */
-static gboolean
-slice_with_recovery (
-    StdVbiSlicer *slicer, Track *track, const guint8 *samples, StdVbiLine *line)
+/* As slice_row(), for a row that is neither blank nor like a recent one. */
+static StdVbiServices
+slice_or_defer (StdVbiSlicer *slicer, Track *track, StdVbiLine *line)
 {
-  const StdVbiServices others = STD_VBI_ALL_SERVICES & ~STD_VBI_TELETEXTS;
-  gboolean worn = slicer->n_until_probe > 0;
-
-  if (worn) {
+  if (slicer->n_until_probe > 0) {
     slicer->n_until_probe--;
-    if (recover (slicer, track, samples, line))
-      return TRUE;
-  } else if (probe (slicer, track, line)) {
-    return FALSE;
+    return STD_VBI_ALL_SERVICES;
   }
 
-  if (acquire (slicer, track, others, STD_VBI_DEMAND_READABLE, line))
-    return FALSE;
+  if (probe (slicer, track, line) ||
+      acquire (slicer, track, OTHER_SERVICES, STD_VBI_DEMAND_READABLE, line))
+    return 0;
 
-  if (!worn && recover (slicer, track, samples, line))
+  if (slicer->is_recovering)
     slicer->n_until_probe = PROBE_INTERVAL - 1;
-  else
-    acquire (slicer, track, STD_VBI_TELETEXTS, STD_VBI_DEMAND_READABLE, line);
-  return TRUE;
+  return STD_VBI_TELETEXTS;
 }
 
-/* Fills in @line if the row has one, by the cheapest means that works. Returns
- * whether the row is in doubt. */
-static gboolean
+/* Fills in @line if the row has one, by the cheapest means that works, and
+ * returns 0. Or leaves the row to tape recovery, and returns the services that
+ * it has not been ruled out for. */
+static StdVbiServices
 slice_row (
     StdVbiSlicer *slicer, Track *track, const guint8 *samples, StdVbiLine *line)
 {
@@ -271,23 +300,37 @@ slice_row (
   std_vbi_row_load (&slicer->row, samples, track->row);
   if (follow (slicer, &track->lock, line) ||
       std_vbi_row_is_blank (&slicer->row))
-    return FALSE;
+    return 0;
 
   if (reacquire (slicer, track, samples, line))
-    return FALSE;
+    return 0;
 
   /* When the timing jumps, it mostly does so for all the rows. */
   track->lock = slicer->latest_teletext;
   if (follow (slicer, &track->lock, line))
-    return FALSE;
+    return 0;
 
   track->lock.service = NULL;
   if (slicer->recovery && in_vbi)
-    return slice_with_recovery (slicer, track, samples, line);
+    return slice_or_defer (slicer, track, line);
 
   acquire (slicer, track, in_vbi ? STD_VBI_ALL_SERVICES : STD_VBI_TELETEXTS,
       STD_VBI_DEMAND_READABLE, line);
-  return FALSE;
+  return 0;
+}
+
+static void
+defer_row (StdVbiSlicer *slicer, Frame *frame, Track *track,
+    const guint8 *samples, StdVbiServices untried)
+{
+  const StdVbiLayout *layout = &slicer->row.layout;
+  DeferredRow deferred = { track, frame->n_lines++, untried };
+
+  if (!frame->batch)
+    frame->batch = std_batch_new (layout);
+  std_batch_add (
+      frame->batch, samples + track->row * std_vbi_layout_row_size (layout));
+  g_array_append_val (frame->deferred, deferred);
 }
 
 static void
@@ -296,74 +339,149 @@ slice_frame (StdVbiSlicer *slicer, const guint8 *samples, Frame *frame)
   for (guint i = 0; i < slicer->n_tracks; i++) {
     Track *track = &slicer->tracks[i];
     StdVbiLine *line = &frame->lines[frame->n_lines];
+    StdVbiServices untried;
 
     *line = (StdVbiLine){
       .field = track->position.field,
       .line = track->position.line,
     };
-    if (slice_row (slicer, track, samples, line)) {
-      DeferredRow deferred = { track->row, frame->n_lines++ };
-
-      g_array_append_val (frame->deferred, deferred);
-    } else if (line->id & slicer->wanted) {
+    untried = slice_row (slicer, track, samples, line);
+    if (untried)
+      defer_row (slicer, frame, track, samples, untried);
+    else if (line->id & slicer->wanted)
       frame->n_lines++;
+  }
+}
+
+/* Tries the thorough slicer on a @row in which recovery found nothing. */
+static void
+fit_deferred_row (StdVbiSlicer *slicer, const DeferredRow *deferred,
+    const guint8 *row, StdVbiLine *line)
+{
+  gsize size = std_vbi_layout_row_size (&slicer->row.layout);
+  Track *track = deferred->track;
+
+  memcpy (slicer->scratch + track->row * size, row, size);
+  std_vbi_row_load (&slicer->row, slicer->scratch, track->row);
+  if (!acquire (slicer, track, deferred->untried & OTHER_SERVICES,
+          STD_VBI_DEMAND_READABLE, line))
+    acquire (slicer, track, STD_VBI_TELETEXTS, STD_VBI_DEMAND_READABLE, line);
+}
+
+static void
+read_deferred_rows (StdVbiSlicer *slicer, Frame *frame)
+{
+  std_batch_pool_wait (slicer->pool, frame->batch);
+  slicer->is_recovering = FALSE;
+
+  for (guint i = 0; i < frame->deferred->len; i++) {
+    DeferredRow *deferred = &g_array_index (frame->deferred, DeferredRow, i);
+    StdVbiLine *line = &frame->lines[deferred->slot];
+
+    if (std_vbi_recovery_read_batch (slicer->recovery, frame->batch, i, line)) {
+      slicer->is_recovering = TRUE;
+    } else {
+      deferred->is_worn = std_vbi_recovery_row_is_worn (slicer->recovery);
+      fit_deferred_row (
+          slicer, deferred, std_batch_get_row (frame->batch, i), line);
     }
   }
 }
 
+/* Moves the oldest frame from the decoding queue to the held one. */
 static void
-hold_rows (StdVbiSlicer *slicer, Frame *frame, const guint8 *samples)
+read_oldest (StdVbiSlicer *slicer)
 {
-  gsize size = std_vbi_layout_row_size (&slicer->row.layout);
+  Frame *frame = g_queue_pop_head_link (&slicer->decoding)->data;
 
-  for (guint i = 0; i < frame->deferred->len; i++) {
-    guint row = g_array_index (frame->deferred, DeferredRow, i).row;
+  if (frame->deferred->len > 0)
+    read_deferred_rows (slicer, frame);
 
-    g_byte_array_append (frame->held_rows, samples + row * size, size);
-  }
+  frame->needs_reread = slicer->recovery &&
+      (std_vbi_recovery_end_frame (slicer->recovery) ||
+          (!slicer->live && std_vbi_recovery_is_learning (slicer->recovery)));
+  g_queue_push_tail_link (&slicer->held, &frame->link);
 }
 
-/* Reads the rows that the oldest held frame kept, with the model as it is now,
- * and lets the frame go. */
+/* Reads the deferred rows again if the model has improved since, and drops
+ * those that still have no line. */
+static void
+finish_deferred_rows (StdVbiSlicer *slicer, Frame *frame)
+{
+  gboolean rereads = frame->needs_reread &&
+      !std_vbi_recovery_is_current (slicer->recovery, frame->batch);
+
+  for (guint i = 0; i < frame->deferred->len; i++) {
+    const DeferredRow *deferred =
+        &g_array_index (frame->deferred, DeferredRow, i);
+    StdVbiLine *line = &frame->lines[deferred->slot];
+
+    if (rereads)
+      std_vbi_recovery_reread (
+          slicer->recovery, std_batch_get_row (frame->batch, i), line);
+    slicer->n_worn += deferred->is_worn && line->id == 0;
+  }
+  frame->n_lines =
+      std_vbi_lines_tidy (frame->lines, frame->n_lines, slicer->wanted);
+}
+
+/* Moves the oldest frame from the held queue to the finished one. */
 static void
 finish_oldest (StdVbiSlicer *slicer)
 {
-  gsize size = std_vbi_layout_row_size (&slicer->row.layout);
   Frame *frame = g_queue_pop_head_link (&slicer->held)->data;
 
-  for (gsize i = 0; i < frame->held_rows->len / size; i++) {
-    std_vbi_recovery_reread (slicer->recovery,
-        frame->held_rows->data + i * size,
-        &frame->lines[g_array_index (frame->deferred, DeferredRow, i).slot]);
-  }
-  if (frame->deferred->len > 0) {
-    frame->n_lines =
-        std_vbi_lines_tidy (frame->lines, frame->n_lines, slicer->wanted);
-  }
+  if (frame->deferred->len > 0)
+    finish_deferred_rows (slicer, frame);
   g_queue_push_tail_link (&slicer->finished, &frame->link);
+}
+
+/* How many frames may be decoded ahead. It must not depend on the number of
+ * threads, since it decides which model each frame is decoded with. */
+static guint
+get_max_decoding (const StdVbiSlicer *slicer)
+{
+  guint delay = std_vbi_slicer_get_max_delay (slicer);
+
+  if (delay == 0 || !std_vbi_recovery_is_settled (slicer->recovery))
+    return 0;
+  return std_vbi_recovery_is_learning (slicer->recovery) ? delay / 2 : delay;
+}
+
+static guint
+get_max_held (const StdVbiSlicer *slicer)
+{
+  guint delay = std_vbi_slicer_get_max_delay (slicer);
+
+  if (delay == 0 || !std_vbi_recovery_is_learning (slicer->recovery))
+    return 0;
+  return delay - slicer->decoding.length;
+}
+
+/* Whether the oldest frame of @queue is to move on. */
+static gboolean
+is_due (GQueue *queue, guint max_length)
+{
+  const Frame *oldest = g_queue_peek_head (queue);
+
+  return oldest && (queue->length > max_length || oldest->deferred->len == 0);
 }
 
 void
 std_vbi_slicer_push (StdVbiSlicer *slicer, const guint8 *samples)
 {
   Frame *frame = take_spare_frame (slicer);
-  guint delay = 0;
 
   slice_frame (slicer, samples, frame);
-
-  if (slicer->recovery) {
-    gboolean new_model = std_vbi_recovery_end_frame (slicer->recovery);
-
-    if (std_vbi_recovery_is_learning (slicer->recovery))
-      delay = std_vbi_slicer_get_max_delay (slicer);
-    if (new_model || delay > 0)
-      hold_rows (slicer, frame, samples);
+  if (frame->deferred->len > 0) {
+    std_vbi_recovery_prepare (slicer->recovery, frame->batch);
+    std_batch_pool_push (slicer->pool, frame->batch);
   }
+  g_queue_push_tail_link (&slicer->decoding, &frame->link);
 
-  g_queue_push_tail_link (&slicer->held, &frame->link);
-  while (slicer->held.length > delay ||
-      (slicer->held.head &&
-          ((Frame *) slicer->held.head->data)->deferred->len == 0))
+  while (is_due (&slicer->decoding, get_max_decoding (slicer)))
+    read_oldest (slicer);
+  while (is_due (&slicer->held, get_max_held (slicer)))
     finish_oldest (slicer);
 }
 
@@ -385,6 +503,8 @@ std_vbi_slicer_pull (StdVbiSlicer *slicer, StdVbiFrame *frame)
 void
 std_vbi_slicer_drain (StdVbiSlicer *slicer)
 {
+  while (slicer->decoding.head)
+    read_oldest (slicer);
   while (slicer->held.head)
     finish_oldest (slicer);
 }
@@ -399,12 +519,21 @@ move_all (GQueue *from, GQueue *to)
 void
 std_vbi_slicer_reset (StdVbiSlicer *slicer)
 {
+  for (const GList *link = slicer->decoding.head; link; link = link->next) {
+    const Frame *frame = link->data;
+
+    if (frame->batch)
+      std_batch_pool_wait (slicer->pool, frame->batch);
+  }
+  move_all (&slicer->decoding, &slicer->spare);
   move_all (&slicer->held, &slicer->spare);
   move_all (&slicer->finished, &slicer->spare);
 
   for (guint i = 0; i < slicer->n_tracks; i++)
     slicer->tracks[i].lock.service = NULL;
+  slicer->is_recovering = FALSE;
   slicer->n_until_probe = 0;
+  slicer->n_worn = 0;
   slicer->latest_teletext.service = NULL;
   std_vbi_row_reset (&slicer->row);
   if (slicer->recovery)

@@ -18,8 +18,8 @@ typedef enum {
   STD_VBI_SLICER_DEFAULT = 0,
   /* Teletext that the quick slicer cannot trust goes to tape recovery. */
   STD_VBI_SLICER_RECOVER = 1 << 0,
-  /* Every frame can be pulled as soon as it is pushed. Otherwise frames may be
-   * held back while tape recovery trains on them. */
+  /* Every frame can be pulled as soon as it is pushed. Otherwise frames with
+   * worn Teletext may be held back. */
   STD_VBI_SLICER_LIVE = 1 << 1,
 } StdVbiSlicerFlags;
 
@@ -35,12 +35,21 @@ StdVbiSlicer *std_vbi_slicer_new (const StdVbiLayout *layout,
     StdVbiServices services, StdVbiSlicerFlags flags);
 void std_vbi_slicer_free (StdVbiSlicer *slicer);
 
+/* Lets tape recovery use @n_threads threads, the caller's included, or with 0
+ * one for each processor. The default is 1, and a live slicer keeps to that.
+ * The lines are the same for any number. Call it before the first frame. */
+void std_vbi_slicer_set_threads (StdVbiSlicer *slicer, guint n_threads);
+
 /* The services that were asked for but are never reported, because they depend
  * on the field and the layout is not synchronous. */
 StdVbiServices std_vbi_slicer_get_withheld (const StdVbiSlicer *slicer);
 
 /* The most frames that are ever held back: 0 when live or not recovering. */
 guint std_vbi_slicer_get_max_delay (const StdVbiSlicer *slicer);
+
+/* How many rows of the frames finished since the last reset have the run-in and
+ * framing code of Teletext, but gave no line. 0 when not recovering. */
+guint64 std_vbi_slicer_get_n_worn (const StdVbiSlicer *slicer);
 
 /* Slices std_vbi_layout_frame_size() bytes, at any alignment. @samples is not
  * used after the call. */

@@ -6,9 +6,14 @@
 #include <string.h>
 
 #define POOL_SIZE 16u
-#define MIN_ROWS 4u
+
+/* It takes this many rows to replace a model that was trained on many. */
+#define ENOUGH_ROWS 4u
 
 #define GUESSED_BLUR 0.6f
+
+/* In bits: how far the starts of neighbouring Teletext lines differ. */
+#define STEADY_START 1.5f
 
 /* A row enters the pool if it correlates this well with the guessed run-in and
  * framing code. A try leaves out the rows whose correlation is this far below
@@ -116,13 +121,29 @@ std_bootstrap_drop (StdBootstrap *self)
 }
 
 gboolean
+std_bootstrap_start_is_steady (StdBootstrap *self, guint n_rows)
+{
+  float earliest = INFINITY, latest = -INFINITY;
+
+  if (self->n_rows < n_rows)
+    return FALSE;
+
+  for (guint i = self->n_rows - n_rows; i < self->n_rows; i++) {
+    earliest = MIN (earliest, candidate (self, i)->reading.alignment.start);
+    latest = MAX (latest, candidate (self, i)->reading.alignment.start);
+  }
+  return latest - earliest < STEADY_START * self->reader->period;
+}
+
+gboolean
 std_bootstrap_offer (StdBootstrap *self, const guint8 *row)
 {
   StdReading reading;
-  float correlation =
-      std_reader_locate (self->reader, &self->guess, NULL, &reading);
   Candidate *kept;
+  float correlation;
 
+  std_reader_load (self->reader, row);
+  correlation = std_reader_locate (self->reader, &self->guess, NULL, &reading);
   if (correlation < MIN_CORRELATION)
     return FALSE;
 
@@ -160,7 +181,8 @@ choose_rows (StdBootstrap *self)
 
   for (guint i = 0; i < self->n_rows; i++)
     correlations[i] = candidate (self, i)->correlation;
-  limit = ranked (correlations, self->n_rows, self->n_rows - MIN_ROWS) -
+  limit = ranked (correlations, self->n_rows,
+              self->n_rows - MIN (self->n_rows, ENOUGH_ROWS)) -
       CORRELATION_SPREAD;
 
   self->n_chosen = 0;
@@ -181,10 +203,10 @@ decode_rows (StdBootstrap *self, gboolean locates, guint n_steps,
 
     std_reader_load (self->reader, self->chosen[i]->row);
     if (locates) {
-      std_reader_locate (self->reader, &channel->model, NULL, reading);
-      reading->alignment.period = channel->usual.period;
+      std_reader_locate (self->reader, &channel->decoder.model, NULL, reading);
+      reading->alignment.period = channel->decoder.usual.period;
     }
-    std_reader_decode (self->reader, &channel->model, reading,
+    std_reader_decode (self->reader, &channel->decoder.model, reading,
         MIN (n_steps, self->reader->n_steps), expectation);
     sorted[i] = misfits[i] = std_reading_misfit (reading, 1, G_MAXUINT);
   }
@@ -206,13 +228,13 @@ refit (StdBootstrap *self, guint n_past)
   for (guint i = 0; i < self->n_chosen; i++) {
     StdReading *reading = &self->chosen[i]->reading;
 
-    std_reading_realign (
-        reading, &channel->model, self->reader->n_steps, channel->usual.period);
+    std_reading_realign (reading, &channel->decoder.model,
+        self->reader->n_steps, channel->decoder.usual.period);
     if (!self->chosen[i]->fits)
       continue;
 
     std_reader_load (self->reader, self->chosen[i]->row);
-    std_reader_sample (self->reader, reading, reading->n_steps);
+    std_reader_resample (self->reader, &channel->decoder.model, reading);
     std_trainer_add (&channel->trainer, reading->samples, reading->windows,
         reading->n_steps);
     starts[n_lines] = reading->alignment.start;
@@ -220,16 +242,16 @@ refit (StdBootstrap *self, guint n_past)
   }
 
   channel->n_lines = n_lines;
-  channel->usual.start = ranked (starts, n_lines, n_lines / 2);
-  channel->usual.period = ranked (periods, n_lines, n_lines / 2);
-  std_trainer_fit (
-      &channel->trainer, &self->reader->format, n_past, &channel->model);
+  channel->decoder.usual.start = ranked (starts, n_lines, n_lines / 2);
+  channel->decoder.usual.period = ranked (periods, n_lines, n_lines / 2);
+  std_trainer_fit (&channel->trainer, &self->reader->format, n_past,
+      &channel->decoder.model);
 }
 
 /* A model can be fitted to any signal. The rows are Teletext only if a search
  * that ignores the Hamming and parity codes still finds them intact. */
 static gboolean
-is_proven (StdBootstrap *self)
+is_proven (StdBootstrap *self, guint min_addressed)
 {
   guint n_fitting = 0, n_addressed = 0;
   float even_shares = 0;
@@ -245,41 +267,45 @@ is_proven (StdBootstrap *self)
     even_shares += std_packet_format_even_share (&self->reader->format, packet);
   }
 
-  return n_addressed >= MIN_ROWS - 1 && 2 * n_addressed > n_fitting &&
+  return n_addressed >= min_addressed && 2 * n_addressed > n_fitting &&
       (even_shares < MAX_EVEN_SHARE * n_fitting ||
-          self->channel.model.separation > CONVINCING_SEPARATION);
+          self->channel.decoder.model.separation > CONVINCING_SEPARATION);
 }
 
 static gboolean
-find_model (StdBootstrap *self)
+find_model (StdBootstrap *self, guint min_rows)
 {
   choose_rows (self);
-  self->channel.model = self->guess;
-  self->channel.usual.period = self->reader->period;
+  self->channel.decoder.model = self->guess;
+  self->channel.decoder.usual.period = self->reader->period;
 
   for (guint i = 0; i < G_N_ELEMENTS (rounds); i++) {
     decode_rows (self, rounds[i].locates, rounds[i].n_steps, STD_EXPECT_CODES);
     refit (self, rounds[i].n_past);
-    if (self->channel.model.separation < rounds[i].min_separation)
+    if (self->channel.decoder.model.separation < rounds[i].min_separation)
       return FALSE;
   }
 
-  return is_proven (self);
+  return is_proven (self, MIN (min_rows, ENOUGH_ROWS - 1));
 }
 
 const StdChannel *
-std_bootstrap_end_frame (StdBootstrap *self, gboolean needs_model)
+std_bootstrap_end_frame (StdBootstrap *self, StdNeed need)
 {
+  guint min_rows = need == STD_NEED_FIRST ? 1 : ENOUGH_ROWS;
+
   self->budget = MIN (self->budget + 1, MAX_BUDGET);
-  if (!needs_model || self->budget < FRAMES_PER_TRY ||
-      self->n_rows < MIN_ROWS || 4 * self->n_untried < self->n_rows)
+  if (need == STD_NEED_NONE || self->budget < FRAMES_PER_TRY ||
+      self->n_rows < min_rows || 4 * self->n_untried < self->n_rows)
     return NULL;
 
   self->budget -= FRAMES_PER_TRY;
   self->n_untried = 0;
-  if (!find_model (self))
+  if (!find_model (self, min_rows))
     return NULL;
 
-  self->n_rows = 0;
+  /* A model from so few rows may be poor, and the next try needs them too. */
+  if (self->channel.n_lines >= ENOUGH_ROWS)
+    self->n_rows = 0;
   return &self->channel;
 }

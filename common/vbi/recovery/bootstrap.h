@@ -2,15 +2,14 @@
 /* Finds a model from nothing, in a pool of rows that may hold Teletext. */
 #pragma once
 
-#include "common/vbi/recovery/reader.h"
+#include "common/vbi/recovery/decoder.h"
 #include "common/vbi/recovery/trainer.h"
 
 /* What has been learnt about a stream. */
 typedef struct {
-  StdModel model;
+  StdDecoder decoder;
   StdTrainer trainer; /* the lines that the model was fitted to */
   float n_lines; /* their weight */
-  StdTiming usual; /* their timing */
 } StdChannel;
 
 typedef struct StdBootstrap StdBootstrap;
@@ -22,16 +21,24 @@ void std_bootstrap_free (StdBootstrap *self);
 /* Empties the pool and restores the tries. */
 void std_bootstrap_reset (StdBootstrap *self);
 
-/* Keeps @row, which is loaded in the reader, if it starts like Teletext, in
+/* Keeps @row if it starts like Teletext, in
  * place of the oldest one when the pool is full. Returns whether it did. */
 gboolean std_bootstrap_offer (StdBootstrap *self, const guint8 *row);
+
+/* Whether the newest @n_rows rows all start at about the same time. */
+gboolean std_bootstrap_start_is_steady (StdBootstrap *self, guint n_rows);
 
 /* Drops the oldest row, if there is one. */
 void std_bootstrap_drop (StdBootstrap *self);
 
-/* If the caller @needs_model and there are enough new rows, tries to find one,
+/* Why a model is wanted. */
+typedef enum {
+  STD_NEED_NONE,
+  STD_NEED_REPLACEMENT, /* for one that was trained on many lines */
+  STD_NEED_FIRST, /* there is no such model, so even one row is worth a try */
+} StdNeed;
+
+/* If there is a @need and there are enough new rows, tries to find a model,
  * unless too many recent tries failed. Returns it, valid until the next call,
- * only if it proves the rows to be Teletext; the pool is then empty. Otherwise
- * NULL. */
-const StdChannel *std_bootstrap_end_frame (
-    StdBootstrap *self, gboolean needs_model);
+ * only if it proves the rows to be Teletext. Otherwise NULL. */
+const StdChannel *std_bootstrap_end_frame (StdBootstrap *self, StdNeed need);

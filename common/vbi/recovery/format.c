@@ -51,6 +51,8 @@ std_packet_format_init (StdPacketFormat *format, guint lines)
         &format->hamming, byte, is_hamming_code (byte) ? 0 : HAMMING_COST);
     set_cost (
         &format->parity, byte, std_vbi_parity_is_odd (byte) ? 0 : PARITY_COST);
+    set_cost (&format->strict_parity, byte,
+        std_vbi_parity_is_odd (byte) ? 0 : STD_VITERBI_NEVER);
   }
 
   for (const StdVbiService *s = std_vbi_services; s->id; s++) {
@@ -120,6 +122,15 @@ std_packet_format_expect (const StdPacketFormat *format, const guint8 *packet,
   }
 
   return priors;
+}
+
+void
+std_packet_format_expect_cut (
+    const StdPacketFormat *format, StdPacketPriors *priors, guint n_bits)
+{
+  for (guint i = MAX (n_bits / 8, STD_SYNC_BYTES); i < format->max_bytes; i++)
+    if (priors->bytes[i - STD_RUN_IN_BYTES] == &format->parity)
+      priors->bytes[i - STD_RUN_IN_BYTES] = &format->strict_parity;
 }
 
 gboolean

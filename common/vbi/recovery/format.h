@@ -18,7 +18,7 @@ typedef struct {
   const StdVbiService *services[2];
   guint n_services;
   guint min_bytes, max_bytes; /* of a packet, sync included */
-  StdViterbiPrior anything, framing, hamming, parity, blank;
+  StdViterbiPrior anything, framing, hamming, parity, strict_parity, blank;
 } StdPacketFormat;
 
 /* What each byte after the run-in is expected to be. */
@@ -44,6 +44,11 @@ const StdVbiService *std_packet_format_identify (
 /* @packet is NULL when there is no guess yet. */
 StdPacketPriors std_packet_format_expect (const StdPacketFormat *format,
     const guint8 *packet, StdExpectation expectation);
+
+/* Makes parity binding in the bytes that end after the first @n_bits bits,
+ * where the @priors expect it: their last bits are known from nothing else. */
+void std_packet_format_expect_cut (
+    const StdPacketFormat *format, StdPacketPriors *priors, guint n_bits);
 
 /* Whether any of the @priors has a cost for @packet. */
 gboolean std_packet_format_breaks_codes (const StdPacketFormat *format,

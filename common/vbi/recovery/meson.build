@@ -1,5 +1,7 @@
 common_sources += files(
+  'batch.c',
   'bootstrap.c',
+  'decoder.c',
   'format.c',
   'model.c',
   'reader.c',

@@ -109,11 +109,27 @@ make_sync (StdModel *model, const StdPacketFormat *format)
     model->sync[i] = sync[i] / model->sync_length;
 }
 
+static void
+make_sync_tails (StdModel *model)
+{
+  float sum = 0, squares = 0;
+
+  for (guint i = STD_MODEL_SYNC_SAMPLES; i-- > 0;) {
+    StdSyncTail *tail = &model->sync_tails[i];
+
+    sum += model->sync[i];
+    squares += model->sync[i] * model->sync[i];
+    tail->mean = sum / (STD_MODEL_SYNC_SAMPLES - i);
+    tail->scale = 1 / sqrtf (MAX (squares - sum * tail->mean, FLT_EPSILON));
+  }
+}
+
 void
 std_model_finish (StdModel *model, const StdPacketFormat *format)
 {
   make_points (model);
   make_sync (model, format);
+  make_sync_tails (model);
 
   model->separation = 0;
   for (guint i = 0; i < 16; i++) {

@@ -23,6 +23,12 @@
 
 #define STD_MODEL_SYNC_SAMPLES (2 * (8 * STD_SYNC_BYTES + STD_MODEL_DELAY))
 
+/* The end of StdModel.sync, for a row that lacks the samples before it. */
+typedef struct {
+  float mean;
+  float scale; /* that takes it to length 1, once the mean is removed */
+} StdSyncTail;
+
 typedef struct {
   /* The samples to expect of each window. */
   float mean[STD_VITERBI_WINDOWS][2];
@@ -38,6 +44,7 @@ typedef struct {
   float separation; /* the squared distance that one wrong bit makes */
   float sync[STD_MODEL_SYNC_SAMPLES]; /* the first steps: mean 0, length 1 */
   float sync_mean, sync_length; /* what they were before that */
+  StdSyncTail sync_tails[STD_MODEL_SYNC_SAMPLES]; /* by their first sample */
 } StdModel;
 
 /* A first guess: a Gaussian pulse with a deviation of @blur bits. */

@@ -8,10 +8,21 @@
 
 #define MIN_PERIOD 1.5
 
-/* The search starts this many bits before the row, since some cards miss the
- * start of the run-in, and ends as many after the last place where a packet
- * fits. */
-#define SEARCH_MARGIN 4
+/* A row may lack this many bits at the start of the packet, and at its end. */
+#define MAX_CUT_START 13
+#define MAX_CUT_END 2
+
+/* The search for the start goes this many bits beyond where it can be. */
+#define SEARCH_MARGIN 1
+#define SEARCH_LEAD (MAX_CUT_START + SEARCH_MARGIN)
+
+/* The first sample of the head that lies within the row. */
+#define HEAD_ROW_START (2 * (SEARCH_LEAD + STD_MODEL_DELAY) + 1)
+
+/* Noise matches a part of the sync more easily than the whole, so a match loses
+ * this share of its fit for each sample that it lacks, beyond those that lines
+ * usually lack. */
+#define CUT_PENALTY 0.006f
 
 /* Text can look like a run-in and framing code, so a match further than this
  * many bits from the usual start counts for less. */
@@ -50,7 +61,8 @@ std_reader_init (StdReader *reader, const StdVbiLayout *layout)
 
   std_packet_format_init (&reader->format, layout->lines);
   period = layout->sampling_rate / reader->format.services[0]->element_rate;
-  spare_bits = layout->samples_per_line / period - 8 * reader->format.min_bytes;
+  spare_bits = layout->samples_per_line / period + MAX_CUT_START + MAX_CUT_END -
+      8 * reader->format.min_bytes;
   if (period < MIN_PERIOD || spare_bits < 0)
     return FALSE;
 
@@ -59,8 +71,9 @@ std_reader_init (StdReader *reader, const StdVbiLayout *layout)
   reader->sampler = std_sampler_new (layout, period);
   reader->kernel = std_viterbi_choose_kernel ();
   reader->row_length = layout->samples_per_line;
-  reader->n_search_bits = 8 * whole_bytes (spare_bits + 2 * SEARCH_MARGIN);
+  reader->n_search_bits = 8 * whole_bytes (spare_bits + 4 * SEARCH_MARGIN);
   reader->head = g_new (float, 16 * head_bytes (reader));
+  reader->strengths = g_new (float, 2 * reader->n_search_bits);
   return TRUE;
 }
 
@@ -69,6 +82,7 @@ std_reader_clear (StdReader *reader)
 {
   g_clear_pointer (&reader->sampler, std_sampler_free);
   g_clear_pointer (&reader->head, g_free);
+  g_clear_pointer (&reader->strengths, g_free);
 }
 
 void
@@ -78,107 +92,133 @@ std_reader_load (StdReader *reader, const guint8 *row)
   reader->has_head = FALSE;
 }
 
-static float
-correlate (const StdModel *model, const float *samples)
+/* Samples the part of the row where a packet can start, once for each row.
+ * Samples before the row are 0, so that they add nothing to any sum. */
+static void
+load_head (StdReader *reader)
 {
-  float sum = 0;
+  const StdAlignment whole_scale = { .period = reader->period, .swing = 1 };
 
-  for (guint i = 0; i < STD_MODEL_SYNC_SAMPLES; i++)
-    sum += model->sync[i] * samples[i];
-  return sum;
+  if (reader->has_head)
+    return;
+
+  std_sampler_read (reader->sampler, &whole_scale,
+      -SEARCH_LEAD - (gint) STD_MODEL_DELAY, head_bytes (reader), reader->head);
+  memset (reader->head, 0, HEAD_ROW_START * sizeof *reader->head);
+  reader->has_head = TRUE;
+}
+
+/* How many samples of the sync lie before the row, for a match at @position. */
+static guint
+count_cut_samples (guint position)
+{
+  return HEAD_ROW_START - MIN (position, HEAD_ROW_START);
+}
+
+static void
+correlate_head (StdReader *reader, const StdModel *model)
+{
+  for (guint block = 0; block < 2 * reader->n_search_bits;
+       block += 4 * STD_LANES) {
+    const float *head = &reader->head[block];
+    StdLanes lanes[4] = { 0 };
+
+    for (guint i = 0; i < STD_MODEL_SYNC_SAMPLES; i++) {
+      STD_UNROLL
+      for (guint v = 0; v < 4; v++)
+        lanes[v] += model->sync[i] * std_lanes_load (head + i + v * STD_LANES);
+    }
+    memcpy (&reader->strengths[block], lanes, sizeof lanes);
+  }
 }
 
 typedef struct {
   guint position; /* in half bits */
-  float fit; /* the square of the correlation */
+  float fit; /* the square of the correlation, less for a cut sync */
   float score; /* the same, weighted */
   float mean;
   gboolean is_off_time;
 } Match;
 
+/* Also leaves the strength of every position in the reader. */
 static Match
-find_best_match (const StdModel *model, const float *head, guint n_positions,
-    float usual_position)
+find_best_match (StdReader *reader, const StdModel *model, float usual_position)
 {
+  const float *head = reader->head;
   float weakest = MIN_SWING * model->sync_length;
+  float usual_cut = MAX (HEAD_ROW_START - usual_position, 0);
   float sum = 0, squares = 0;
   Match best = { 0 };
 
+  correlate_head (reader, model);
   for (guint i = 0; i < STD_MODEL_SYNC_SAMPLES; i++) {
     sum += head[i];
     squares += head[i] * head[i];
   }
 
-  for (guint block = 0; block < n_positions; block += 4 * STD_LANES) {
-    StdLanes lanes[4] = { 0 };
-    float products[4 * STD_LANES];
+  for (guint i = 0; i < 2 * reader->n_search_bits; i++) {
+    guint n_cut = count_cut_samples (i);
+    const StdSyncTail *tail = &model->sync_tails[n_cut];
+    float mean = sum / (STD_MODEL_SYNC_SAMPLES - n_cut);
+    float energy = squares - sum * mean;
+    float strength = (reader->strengths[i] - sum * tail->mean) * tail->scale;
+    float match = strength * strength;
+    float leaving = head[i], coming = head[i + STD_MODEL_SYNC_SAMPLES];
 
-    for (guint i = 0; i < STD_MODEL_SYNC_SAMPLES; i++)
-      STD_UNROLL
-    for (guint v = 0; v < 4; v++)
-      lanes[v] +=
-          model->sync[i] * std_lanes_load (head + block + i + v * STD_LANES);
-    memcpy (products, lanes, sizeof products);
+    if (strength > weakest && match > best.score * energy) {
+      float fit = match / MAX (energy, match) *
+          (1 - CUT_PENALTY * MAX (n_cut - usual_cut, 0));
+      gboolean is_off_time = fabsf (i - usual_position) > 2 * START_SPREAD;
+      float score = is_off_time ? OFF_TIME_WEIGHT * fit : fit;
 
-    for (guint i = 0; i < G_N_ELEMENTS (products); i++) {
-      float mean = sum * (1.0f / STD_MODEL_SYNC_SAMPLES);
-      float energy = squares - sum * mean;
-      float match = products[i] * products[i];
-      float leaving = head[block + i];
-      float coming = head[block + i + STD_MODEL_SYNC_SAMPLES];
-
-      if (products[i] > weakest && match > best.score * energy) {
-        float fit = match / MAX (energy, match);
-        gboolean is_off_time =
-            fabsf (block + i - usual_position) > 2 * START_SPREAD;
-        float score = is_off_time ? OFF_TIME_WEIGHT * fit : fit;
-
-        if (score > best.score)
-          best = (Match){ block + i, fit, score, mean, is_off_time };
-      }
-      sum += coming - leaving;
-      squares += coming * coming - leaving * leaving;
+      if (score > best.score)
+        best = (Match){ i, fit, score, mean, is_off_time };
     }
+    reader->strengths[i] = strength;
+    sum += coming - leaving;
+    squares += coming * coming - leaving * leaving;
   }
 
   return best;
+}
+
+/* Where a parabola through @peak and its neighbours is highest. */
+static float
+interpolate_peak (const float *peak)
+{
+  float curvature = 2 * peak[0] - peak[-1] - peak[1];
+  float shift = curvature > 0 ? (peak[1] - peak[-1]) / (2 * curvature) : 0;
+
+  return CLAMP (shift, -1, 1);
 }
 
 float
 std_reader_locate (StdReader *reader, const StdModel *model,
     const StdTiming *usual, StdReading *reading)
 {
-  const StdAlignment whole_scale = { .period = reader->period, .swing = 1 };
-  float before, peak, after, shift = 0, swing;
-  const float *found;
+  const StdSyncTail *tail;
+  const float *peak;
+  float position, swing, level;
   Match match;
 
-  if (!reader->has_head)
-    std_sampler_read (reader->sampler, &whole_scale,
-        -SEARCH_MARGIN - (gint) STD_MODEL_DELAY, head_bytes (reader),
-        reader->head);
-  reader->has_head = TRUE;
-
-  match = find_best_match (model, reader->head, 2 * reader->n_search_bits,
-      usual ? 2 * (usual->start / reader->period + SEARCH_MARGIN) : INFINITY);
-  if (match.score == 0 || match.position == 0)
+  load_head (reader);
+  match = find_best_match (reader, model,
+      usual ? 2 * (usual->start / reader->period + SEARCH_LEAD) : INFINITY);
+  if (match.position == 0 || match.position == 2 * reader->n_search_bits - 1)
     return 0;
 
-  found = &reader->head[match.position];
-  before = correlate (model, found - 1);
-  peak = correlate (model, found);
-  after = correlate (model, found + 1);
-  if (2 * peak > before + after)
-    shift = (after - before) / (2 * (2 * peak - before - after));
-  shift = CLAMP (shift, -1, 1);
-  swing = peak / model->sync_length;
+  tail = &model->sync_tails[count_cut_samples (match.position)];
+  peak = &reader->strengths[match.position];
+  position = match.position + interpolate_peak (peak);
+  swing = *peak * tail->scale / model->sync_length;
+  level = model->sync_mean + tail->mean * model->sync_length;
 
   reading->is_off_time = match.is_off_time;
   reading->n_steps = 0;
   reading->alignment = (StdAlignment){
-    .start = ((match.position + shift) / 2 - SEARCH_MARGIN) * reader->period,
+    .start = (position / 2 - SEARCH_LEAD) * reader->period,
     .period = usual ? usual->period : reader->period,
-    .black = (match.mean + 1 - swing * (model->sync_mean + 1)) / 2,
+    .black = (match.mean + 1 - swing * (level + 1)) / 2,
     .swing = swing,
   };
 
@@ -189,11 +229,55 @@ std_reader_locate (StdReader *reader, const StdModel *model,
   return sqrtf (match.fit);
 }
 
-void
-std_reader_sample (const StdReader *reader, StdReading *reading, guint n_steps)
+/* The number of steps before the first whose bit has its middle at or after
+ * @position in the row. */
+static guint
+count_steps_before (const StdAlignment *alignment, float position)
 {
+  float n = ceilf ((position - alignment->start) / alignment->period) +
+      STD_MODEL_DELAY;
+
+  return CLAMP (n, 0, STD_MODEL_MAX_STEPS);
+}
+
+/* What the row lacks of the run-in is taken from the model. */
+static void
+sample (const StdReader *reader, const StdModel *model, StdReading *reading,
+    guint n_steps)
+{
+  guint n_cut = 2 * count_steps_before (&reading->alignment, 0);
+
   std_sampler_read (reader->sampler, &reading->alignment,
       -(gint) STD_MODEL_DELAY, whole_bytes (n_steps), reading->samples);
+  for (guint i = 0; i < MIN (n_cut, STD_MODEL_SYNC_SAMPLES); i++)
+    reading->samples[i] =
+        model->sync_mean + model->sync_length * model->sync[i];
+
+  reading->n_steps_in_row =
+      count_steps_before (&reading->alignment, reader->row_length - 0.5f);
+}
+
+/* Gives the steps after the end of the row the samples that their bits imply,
+ * so that they fit and do not move the alignment. */
+static void
+fill_cut_end (const StdModel *model, StdReading *reading)
+{
+  for (gsize step = reading->n_steps_in_row; step < reading->n_steps; step++) {
+    guint8 window = reading->windows[step];
+
+    memcpy (
+        &reading->samples[2 * step], model->mean[window], 2 * sizeof (float));
+    memcpy (
+        &reading->white[2 * step], model->white[window], 2 * sizeof (float));
+  }
+}
+
+void
+std_reader_resample (
+    const StdReader *reader, const StdModel *model, StdReading *reading)
+{
+  sample (reader, model, reading, reading->n_steps);
+  fill_cut_end (model, reading);
 }
 
 static void
@@ -219,14 +303,14 @@ look_up (const float table[][2], const guint8 *windows)
 }
 
 static void
-measure_misfits (const StdModel *model, const float *white, StdReading *reading)
+measure_misfits (const StdModel *model, StdReading *reading)
 {
   for (guint byte = STD_MODEL_FIRST_STEP / 8; byte < reading->n_steps / 8;
        byte++) {
     StdLanes squares = { 0 };
 
     for (guint step = 8 * byte; step < 8 * byte + 8; step += 2) {
-      StdLanes error = std_lanes_load (&white[2 * step]) -
+      StdLanes error = std_lanes_load (&reading->white[2 * step]) -
           look_up (model->white, &reading->windows[step]);
 
       squares += error * error;
@@ -260,24 +344,36 @@ std_reader_decode (const StdReader *reader, const StdModel *model,
 {
   StdPacketPriors priors = std_packet_format_expect (
       &reader->format, reading->n_steps ? reading->packet : NULL, expectation);
+
+  sample (reader, model, reading, n_steps);
+  std_model_whiten (model, reading->samples, n_steps, reading->white);
+  std_packet_format_expect_cut (&reader->format, &priors,
+      MAX (reading->n_steps_in_row, STD_MODEL_DELAY) - STD_MODEL_DELAY);
+  std_reader_search (reader, model, reading, n_steps, &priors);
+}
+
+void
+std_reader_search (const StdReader *reader, const StdModel *model,
+    StdReading *reading, guint n_steps, const StdPacketPriors *priors)
+{
   guint n_free = n_steps - FIRST_FREE_STEP;
+  guint n_sampled = CLAMP (reading->n_steps_in_row, FIRST_FREE_STEP, n_steps) -
+      FIRST_FREE_STEP;
   /* After the packet the line is blank. */
   guint n_end_states =
       STD_VITERBI_STATES >> (n_steps == reader->n_steps ? STD_MODEL_DELAY : 0);
-  float white[2 * STD_MODEL_MAX_STEPS];
   gint16 quantised[2 * STD_MODEL_MAX_STEPS];
   guint16 costs[STD_VITERBI_STATES];
   StdViterbiChoices choices[STD_MODEL_MAX_STEPS];
 
-  std_reader_sample (reader, reading, n_steps);
-  std_model_whiten (model, reading->samples, n_steps, white);
-  quantise (white, model->scale, n_steps, quantised);
+  quantise (reading->white, model->scale, n_steps, quantised);
 
   for (guint state = 0; state < STD_VITERBI_STATES; state++)
     costs[state] = STD_VITERBI_NEVER;
   costs[STD_RUN_IN >> 1] = 0;
-  reader->kernel (&model->points, &quantised[2 * FIRST_FREE_STEP], n_free,
-      priors.bytes, costs, choices);
+  reader->kernel (&model->points, &quantised[2 * FIRST_FREE_STEP], n_sampled,
+      priors->bytes, costs, choices);
+  std_viterbi_skip (n_sampled, n_free, priors->bytes, costs, choices);
 
   for (guint step = 0; step < FIRST_FREE_STEP; step++)
     reading->windows[step] = (STD_RUN_IN << 8 | STD_RUN_IN) << 7 >> step;
@@ -287,7 +383,8 @@ std_reader_decode (const StdReader *reader, const StdModel *model,
   reading->n_steps = n_steps;
   for (guint byte = 0; byte < n_steps / 8; byte++)
     reading->packet[byte] = reading->windows[8 * byte + 7];
-  measure_misfits (model, white, reading);
+  fill_cut_end (model, reading);
+  measure_misfits (model, reading);
   find_dropouts (reading);
 }
 
@@ -296,9 +393,9 @@ std_reader_packet_is_in_row (const StdReader *reader, const StdReading *reading)
 {
   const StdVbiService *service =
       std_packet_format_identify (&reader->format, reading->packet);
-  guint last_bit = 8 * STD_SYNC_BYTES + service->payload_bits - 1;
+  guint needed = 8 * STD_SYNC_BYTES + service->payload_bits - MAX_CUT_END - 1;
 
-  return reading->alignment.start + last_bit * reading->alignment.period <
+  return reading->alignment.start + needed * reading->alignment.period <
       reader->row_length;
 }
 

@@ -17,6 +17,7 @@ typedef struct {
   guint n_search_bits;
   float *head; /* the part of the row where a packet can start */
   gboolean has_head;
+  float *strengths; /* of the match at each position in it */
 } StdReader;
 
 /* As in StdAlignment. */
@@ -32,6 +33,8 @@ typedef struct {
   guint8 packet[STD_MAX_PACKET_BYTES];
   guint8 windows[STD_MODEL_MAX_STEPS];
   float samples[2 * STD_MODEL_MAX_STEPS];
+  float white[2 * STD_MODEL_MAX_STEPS]; /* the same, whitened */
+  guint n_steps_in_row; /* the later ones have no samples */
   /* The mean squared error in each byte's steps. The model's own noise is 1. */
   float misfits[STD_MAX_PACKET_BYTES];
   guint64 dropouts; /* a bit for each byte that fits far worse than the rest */
@@ -52,15 +55,20 @@ void std_reader_load (StdReader *reader, const guint8 *row);
 float std_reader_locate (StdReader *reader, const StdModel *model,
     const StdTiming *usual, StdReading *reading);
 
-/* Fills in the samples of the first @n_steps steps, at the alignment. */
-void std_reader_sample (
-    const StdReader *reader, StdReading *reading, guint n_steps);
+/* Samples the steps that have been decoded again, at the alignment. Where the
+ * row has no samples, those that @model expects stand in. */
+void std_reader_resample (
+    const StdReader *reader, const StdModel *model, StdReading *reading);
 
 /* Samples and decodes the first @n_steps steps: whole bytes, or them all. */
 void std_reader_decode (const StdReader *reader, const StdModel *model,
     StdReading *reading, guint n_steps, StdExpectation expectation);
 
-/* Whether the row goes on to the end of the packet. */
+/* Decodes the first @n_steps steps from the whitened samples of @reading. */
+void std_reader_search (const StdReader *reader, const StdModel *model,
+    StdReading *reading, guint n_steps, const StdPacketPriors *priors);
+
+/* Whether the row holds the packet, but for its last two bits. */
 gboolean std_reader_packet_is_in_row (
     const StdReader *reader, const StdReading *reading);
 

@@ -2,22 +2,8 @@
 #include "common/vbi/recovery/recovery.h"
 
 #include "common/vbi/recovery/bootstrap.h"
-#include "common/vbi/recovery/verdict.h"
 
 #include <string.h>
-
-/* The least correlation of a row with the model's run-in and framing code. */
-#define MIN_CORRELATION 0.7f
-
-/* A first pass over this many steps finds the timing, and turns away
- * most rows that are not Teletext. */
-#define FIRST_PASS_STEPS 96u
-
-/* Moves of the alignment, in bits. Above the first a pass is repeated, and
- * above the second the next one is not yet of the whole row. */
-#define SMALL_MOVE 0.06f
-#define LARGE_MOVE 0.3f
-#define MAX_PASSES 3u
 
 /* In lines. A model is young until it has seen the first number, and then
  * remembers about the second; or the third, while the channel is changing. */
@@ -39,6 +25,11 @@
 /* A line that fits so many times worse than that mean is not learnt from. */
 #define OUTLIER 2.0f
 
+/* Any one row can start like Teletext by chance, and a test line does so in
+ * both fields. This many in a frame, all at the same time, are taken to be
+ * Teletext. */
+#define WORN_ROWS 4u
+
 /* See correct_drift(). A nudge is in bits, or a share of the swing. */
 #define USUAL_SIZE 0.8f
 #define MAX_DRIFT_STEP 0.02f
@@ -48,15 +39,17 @@ struct StdVbiRecovery {
   StdBootstrap *bootstrap;
 
   gboolean has_channel;
+  guint64 serial; /* counts the models that were adopted */
   StdChannel channel;
   StdModelDrift drift;
   float misfit; /* a running mean */
-  guint n_skipped; /* sound lines since the last one learnt from */
+  guint n_skipped; /* good lines since the last one learnt from */
   guint n_unfitted; /* lines learnt from since the last fit */
 
   /* In this frame: rows read well, and rows like Teletext that were not. */
   guint n_read, n_missed;
   gboolean is_learning;
+  gboolean row_is_worn;
 };
 
 StdVbiRecovery *
@@ -88,75 +81,31 @@ std_vbi_recovery_reset (StdVbiRecovery *self)
   self->n_read = self->n_missed = 0;
 }
 
-/* Decodes @n_steps steps, and returns how far that moves the alignment. */
-static float
-run_pass (StdVbiRecovery *self, StdReading *reading, guint n_steps)
-{
-  const StdChannel *channel = &self->channel;
-
-  std_reader_decode (
-      &self->reader, &channel->model, reading, n_steps, STD_EXPECT_FRAMING);
-  return std_reading_realign (
-      reading, &channel->model, self->reader.n_steps, channel->usual.period);
-}
-
-/* Decodes the whole row with no help from its codes, so that they can be
- * evidence. FALSE if it is plainly not Teletext. */
-static gboolean
-decode_without_codes (StdVbiRecovery *self, StdReading *reading)
-{
-  const StdModel *model = &self->channel.model;
-  float move;
-
-  if (std_reader_locate (&self->reader, model, &self->channel.usual, reading) <
-      MIN_CORRELATION)
-    return FALSE;
-
-  move = run_pass (self, reading, FIRST_PASS_STEPS);
-  if (!std_verdict_sync_is_plausible (model, reading))
-    return FALSE;
-
-  /* While the rate is uncertain, a pass over the whole row could slip a bit. */
-  for (guint n = 128; n <= 256 && move > LARGE_MOVE; n += 64)
-    move = run_pass (self, reading, n);
-
-  for (guint pass = 0; pass < MAX_PASSES; pass++)
-    if (run_pass (self, reading, self->reader.n_steps) < SMALL_MOVE)
-      break;
-
-  return std_reader_packet_is_in_row (&self->reader, reading);
-}
-
-static gboolean
-read_row (StdVbiRecovery *self, StdReading *reading)
-{
-  const StdPacketFormat *format = &self->reader.format;
-  StdPacketPriors priors;
-
-  if (!self->has_channel || !decode_without_codes (self, reading))
-    return FALSE;
-
-  switch (std_verdict (format, &self->channel.model, reading)) {
-    case STD_VERDICT_NOTHING:
-      return FALSE;
-    case STD_VERDICT_DATA:
-      break;
-    case STD_VERDICT_TEXT:
-      /* Bits that already keep the codes would only be found again. */
-      priors =
-          std_packet_format_expect (format, reading->packet, STD_EXPECT_CODES);
-      if (std_packet_format_breaks_codes (format, &priors, reading->packet))
-        std_reader_decode (&self->reader, &self->channel.model, reading,
-            self->reader.n_steps, STD_EXPECT_CODES);
-      break;
-  }
-  return TRUE;
-}
-
 static gboolean
 is_young (const StdVbiRecovery *self)
 {
   return self->channel.n_lines < MATURE_LINES;
+}
+
+gboolean
+std_vbi_recovery_is_settled (const StdVbiRecovery *self)
+{
+  return self->has_channel && !is_young (self) && self->misfit < STALE_MISFIT;
+}
+
+void
+std_vbi_recovery_prepare (const StdVbiRecovery *self, StdBatch *batch)
+{
+  if (std_vbi_recovery_is_settled (self)) {
+    batch->decoder = self->channel.decoder;
+    batch->serial = self->serial;
+  }
+}
+
+gboolean
+std_vbi_recovery_is_current (const StdVbiRecovery *self, const StdBatch *batch)
+{
+  return batch->serial == self->serial && std_vbi_recovery_is_settled (self);
 }
 
 static float
@@ -183,7 +132,7 @@ follow (float *mean, float value)
 }
 
 static void
-learn (StdVbiRecovery *self, StdReading *reading)
+learn (StdVbiRecovery *self, const guint8 *row, StdReading *reading)
 {
   StdChannel *channel = &self->channel;
   float limit = OUTLIER * MAX (self->misfit, 1);
@@ -192,15 +141,15 @@ learn (StdVbiRecovery *self, StdReading *reading)
   if (reading->clean_misfit > limit || reading->dropouts)
     return;
 
-  follow (&channel->usual.start, reading->alignment.start);
-  follow (&channel->usual.period, reading->alignment.period);
+  follow (&channel->decoder.usual.start, reading->alignment.start);
+  follow (&channel->decoder.usual.period, reading->alignment.period);
 
-  if (++self->n_skipped < TRAINING_STRIDE && !is_young (self) &&
-      self->misfit < STALE_MISFIT)
+  if (++self->n_skipped < TRAINING_STRIDE && std_vbi_recovery_is_settled (self))
     return;
 
   correct_drift (&reading->alignment, &self->drift);
-  std_reader_sample (&self->reader, reading, reading->n_steps);
+  std_reader_load (&self->reader, row);
+  std_reader_resample (&self->reader, &channel->decoder.model, reading);
   std_trainer_add (
       &channel->trainer, reading->samples, reading->windows, reading->n_steps);
   channel->n_lines++;
@@ -221,45 +170,80 @@ fill_line (
       std_vbi_service_payload_size (service));
 }
 
+static void
+decode (StdVbiRecovery *self, const guint8 *row, StdDecodedRow *decoded)
+{
+  decoded->has_sync = FALSE;
+  decoded->verdict = STD_VERDICT_NOTHING;
+  if (!self->has_channel)
+    return;
+
+  std_reader_load (&self->reader, row);
+  std_decoder_decode (&self->channel.decoder, &self->reader, decoded);
+}
+
+/* The part of reading a row that must be done in the order of the stream. */
+static gboolean
+use_decoded (StdVbiRecovery *self, const guint8 *row, StdDecodedRow *decoded,
+    StdVbiLine *line)
+{
+  StdReading *reading = &decoded->reading;
+  gboolean is_packet = decoded->verdict != STD_VERDICT_NOTHING;
+
+  if (is_packet) {
+    fill_line (self, reading, line);
+    learn (self, row, reading);
+  }
+
+  /* The pool fills only while more rows are missed than read well. */
+  self->row_is_worn = FALSE;
+  if (is_packet && reading->clean_misfit < POOR_MISFIT) {
+    std_bootstrap_drop (self->bootstrap);
+    self->n_read++;
+  } else if (std_bootstrap_offer (self->bootstrap, row)) {
+    self->n_missed++;
+    self->row_is_worn = !is_packet && self->n_missed >= WORN_ROWS &&
+        std_bootstrap_start_is_steady (self->bootstrap, WORN_ROWS);
+  }
+  return is_packet;
+}
+
 gboolean
 std_vbi_recovery_read (
     StdVbiRecovery *self, const guint8 *row, StdVbiLine *line)
 {
-  StdReading reading;
-  gboolean is_packet;
+  StdDecodedRow decoded;
 
-  std_reader_load (&self->reader, row);
-  is_packet = read_row (self, &reading);
-  if (is_packet) {
-    fill_line (self, &reading, line);
-    learn (self, &reading);
-  }
+  decode (self, row, &decoded);
+  return use_decoded (self, row, &decoded, line);
+}
 
-  /* The pool fills only while more rows are missed than read well. */
-  if (is_packet && reading.clean_misfit < POOR_MISFIT) {
-    std_bootstrap_drop (self->bootstrap);
-    self->n_read++;
-  } else {
-    self->n_missed += std_bootstrap_offer (self->bootstrap, row);
-  }
-  return is_packet;
+gboolean
+std_vbi_recovery_read_batch (
+    StdVbiRecovery *self, StdBatch *batch, guint index, StdVbiLine *line)
+{
+  const guint8 *row = std_batch_get_row (batch, index);
+
+  if (!std_vbi_recovery_is_current (self, batch))
+    return std_vbi_recovery_read (self, row, line);
+  return use_decoded (self, row, std_batch_get_decoded (batch, index), line);
 }
 
 gboolean
 std_vbi_recovery_reread (
     StdVbiRecovery *self, const guint8 *row, StdVbiLine *line)
 {
-  StdReading reading;
+  StdDecodedRow decoded;
 
-  std_reader_load (&self->reader, row);
-  if (!read_row (self, &reading))
+  decode (self, row, &decoded);
+  if (decoded.verdict == STD_VERDICT_NOTHING)
     return FALSE;
 
   /* The row may be from before a change of tape. */
-  if (line->id != 0 && reading.clean_misfit >= POOR_MISFIT)
+  if (line->id != 0 && decoded.reading.clean_misfit >= POOR_MISFIT)
     return FALSE;
 
-  fill_line (self, &reading, line);
+  fill_line (self, &decoded.reading, line);
   return TRUE;
 }
 
@@ -270,9 +254,9 @@ refit (StdVbiRecovery *self)
   float memory =
       self->misfit < STALE_MISFIT ? MEMORY_LINES : STALE_MEMORY_LINES;
 
-  std_trainer_fit (
-      &channel->trainer, &self->reader.format, STD_MODEL_PAST, &channel->model);
-  self->drift = std_model_get_drift (&channel->model);
+  std_trainer_fit (&channel->trainer, &self->reader.format, STD_MODEL_PAST,
+      &channel->decoder.model);
+  self->drift = std_model_get_drift (&channel->decoder.model);
   self->n_unfitted = 0;
 
   if (channel->n_lines > memory) {
@@ -285,8 +269,9 @@ static void
 adopt (StdVbiRecovery *self, const StdChannel *channel)
 {
   self->has_channel = TRUE;
+  self->serial++;
   self->channel = *channel;
-  self->drift = std_model_get_drift (&channel->model);
+  self->drift = std_model_get_drift (&channel->decoder.model);
   self->misfit = 1;
   self->n_skipped = self->n_unfitted = 0;
 }
@@ -295,8 +280,10 @@ gboolean
 std_vbi_recovery_end_frame (StdVbiRecovery *self)
 {
   gboolean needs_model = self->n_missed > self->n_read;
-  const StdChannel *found =
-      std_bootstrap_end_frame (self->bootstrap, needs_model);
+  gboolean is_trained = self->has_channel && !is_young (self);
+  StdNeed need = is_trained ? STD_NEED_REPLACEMENT : STD_NEED_FIRST;
+  const StdChannel *found = std_bootstrap_end_frame (
+      self->bootstrap, needs_model ? need : STD_NEED_NONE);
 
   if (found)
     adopt (self, found);
@@ -304,8 +291,8 @@ std_vbi_recovery_end_frame (StdVbiRecovery *self)
       self->n_unfitted >= (is_young (self) ? 1 : REFIT_LINES))
     refit (self);
 
-  self->is_learning = needs_model ||
-      (self->n_read > 0 && (is_young (self) || self->misfit >= STALE_MISFIT));
+  self->is_learning =
+      needs_model || (self->n_read > 0 && !std_vbi_recovery_is_settled (self));
   self->n_read = self->n_missed = 0;
   return found != NULL;
 }
@@ -314,4 +301,10 @@ gboolean
 std_vbi_recovery_is_learning (const StdVbiRecovery *self)
 {
   return self->is_learning;
+}
+
+gboolean
+std_vbi_recovery_row_is_worn (const StdVbiRecovery *self)
+{
+  return self->row_is_worn;
 }

@@ -2,14 +2,15 @@
 /* Reads Teletext that is too smeared or noisy for a threshold, with a model of
  * the channel that it learns from the stream itself.
  *
- * For each frame, read every doubtful row and then end the frame. A recovery
- * is used by one thread at a time, and allocates nothing after it is made. */
+ * For each frame, read every row that the quick slicer could not, and then end
+ * the frame. The rows may come one by one, or in a batch that other threads
+ * have decoded ahead. A recovery is used by one thread at a time. */
 #pragma once
 
-#include "common/vbi/layout.h"
-#include "common/vbi/service.h"
+#include "common/vbi/recovery/batch.h"
 
-/* How many frames are worth holding back while a recovery is learning. */
+/* How many frames are worth holding back, to decode them ahead or to read them
+ * again with a better model. */
 #define STD_VBI_RECOVERY_MAX_DELAY 8u
 
 typedef struct StdVbiRecovery StdVbiRecovery;
@@ -30,6 +31,21 @@ gboolean std_vbi_recovery_read (
 gboolean std_vbi_recovery_reread (
     StdVbiRecovery *self, const guint8 *row, StdVbiLine *line);
 
+/* Whether the model is trained and fits, so that it changes only slowly. */
+gboolean std_vbi_recovery_is_settled (const StdVbiRecovery *self);
+
+/* Gives @batch a copy of the decoder, if the model is settled. */
+void std_vbi_recovery_prepare (const StdVbiRecovery *self, StdBatch *batch);
+
+/* Whether the model is still the settled one that @batch has a copy of. */
+gboolean std_vbi_recovery_is_current (
+    const StdVbiRecovery *self, const StdBatch *batch);
+
+/* As std_vbi_recovery_read(), for a row of a @batch that has been through a
+ * StdBatchPool. The row is decoded again unless the batch is current. */
+gboolean std_vbi_recovery_read_batch (
+    StdVbiRecovery *self, StdBatch *batch, guint index, StdVbiLine *line);
+
 /* Trains on the rows read since the last call. TRUE if that gave a new model,
  * as at the start or a change of tape: the rows are then worth rereading. */
 gboolean std_vbi_recovery_end_frame (StdVbiRecovery *self);
@@ -38,6 +54,10 @@ gboolean std_vbi_recovery_end_frame (StdVbiRecovery *self);
  * ended. A caller that can wait holds frames back while this is so, and then
  * rereads them. */
 gboolean std_vbi_recovery_is_learning (const StdVbiRecovery *self);
+
+/* Whether the row that was read last gave no packet, although it and the
+ * rows before it have the run-in and framing code of one. */
+gboolean std_vbi_recovery_row_is_worn (const StdVbiRecovery *self);
 
 /* Forgets all that was learnt. */
 void std_vbi_recovery_reset (StdVbiRecovery *self);

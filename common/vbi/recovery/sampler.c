@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/vbi/recovery/sampler.h"
 
-#include "common/vbi/recovery/format.h"
 #include "common/vbi/recovery/unroll.h"
 
 #include <math.h>
@@ -22,10 +21,17 @@
 /* Far beyond any Teletext. It keeps the sums of training well conditioned. */
 #define MAX_SAMPLE 8.0f
 
+/* Some cards put a frame counter in place of a row's last two 16-bit samples.
+ */
+#define COUNTER_SAMPLES 2
+
+/* Loops over blocks of a fixed size become vector code. */
+#define BLOCK ((gint) STD_VBI_MIN_SAMPLES_PER_LINE)
+
 struct StdSampler {
   gint16 filters[PHASES][TAPS];
   StdVbiFormat format;
-  gint length, sync_length;
+  gint length;
   gint16 padded[]; /* the row, between two runs of TAPS */
 };
 
@@ -53,7 +59,6 @@ std_sampler_new (const StdVbiLayout *layout, double period)
 
   sampler->format = layout->format;
   sampler->length = layout->samples_per_line;
-  sampler->sync_length = MIN (8 * STD_SYNC_BYTES * period, sampler->length);
   for (gint phase = 0; phase < PHASES; phase++)
     design_filter (sampler->filters[phase], MIN (CUTOFF / period, 0.46),
         (phase + 0.5) / PHASES);
@@ -68,39 +73,50 @@ std_sampler_free (StdSampler *sampler)
 }
 
 static inline void
-convert (StdVbiFormat format, const guint8 *restrict row, gsize n,
-    gint16 *restrict to)
+convert_8 (const guint8 *restrict from, gint16 *restrict to)
 {
-  if (format == STD_VBI_FORMAT_GRAY8)
-    for (gsize i = 0; i < n; i++)
-      to[i] = row[i] << 7;
-  else
-    for (gsize i = 0; i < n; i++)
-      to[i] = row[2 * i + 1] << 7 | row[2 * i] >> 1;
+  for (gsize i = 0; i < BLOCK; i++)
+    to[i] = from[i] << 7;
+}
+
+static inline void
+convert_16 (const guint8 *restrict from, guint16 factor, gint16 *restrict to)
+{
+  for (gsize i = 0; i < BLOCK; i++)
+    to[i] = (guint16) ((from[2 * i] | from[2 * i + 1] << 8) * factor) >> 1;
+}
+
+/* The power of two that takes the highest bit in use to the top of 16. Samples
+ * of 9 to 15 bits are often stored in the low bits. Each row's levels are
+ * fitted anew, so the rows of a stream need not agree on it. */
+static guint16
+find_factor (const guint8 *row, gsize length)
+{
+  guint8 used = 0;
+
+  for (gsize i = 0; i < length - COUNTER_SAMPLES; i++)
+    used |= row[2 * i + 1];
+  return used ? 256 >> g_bit_storage (used) : 256;
 }
 
 void
 std_sampler_load (StdSampler *sampler, const guint8 *row)
 {
-  const gint block = STD_VBI_MIN_SAMPLES_PER_LINE;
-  gint sample_size = sampler->format == STD_VBI_FORMAT_GRAY8 ? 1 : 2;
+  const gboolean is_wide = sampler->format == STD_VBI_FORMAT_GRAY16_LE;
+  const guint16 factor = is_wide ? find_factor (row, sampler->length) : 1;
   gint16 *samples = sampler->padded + TAPS;
-  gint16 lowest = G_MAXINT16;
 
-  /* Blocks of a fixed size become vector code. The last one overlaps. */
-  for (gint i = 0; i < sampler->length; i += block) {
-    gint at = MIN (i, sampler->length - block);
+  for (gint i = 0; i < sampler->length; i += BLOCK) {
+    gsize at = MIN (i, sampler->length - BLOCK);
 
-    convert (sampler->format, &row[at * sample_size], block, &samples[at]);
+    if (is_wide)
+      convert_16 (&row[2 * at], factor, &samples[at]);
+    else
+      convert_8 (&row[at], &samples[at]);
   }
 
-  /* A row may begin within the run-in. The framing code then shows what the
-   * blanking before it was like. */
-  for (gint i = 0; i < sampler->sync_length; i += 2)
-    lowest = MIN (lowest, samples[i]);
-
   for (gint i = 0; i < TAPS; i++) {
-    sampler->padded[i] = (samples[0] + lowest) / 2;
+    sampler->padded[i] = samples[0];
     samples[sampler->length + i] = samples[sampler->length - 1];
   }
 }

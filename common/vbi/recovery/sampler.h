@@ -23,6 +23,6 @@ void std_sampler_load (StdSampler *sampler, const guint8 *row);
 
 /* Writes two samples for each bit of @n_bytes bytes from @first_bit on, a
  * quarter of a bit before and after its middle, scaled so that a 0 is -1 and a
- * 1 is +1. They may lie beyond the ends of the row. */
+ * 1 is +1. Beyond the ends of the row, its end samples are repeated. */
 void std_sampler_read (const StdSampler *sampler, const StdAlignment *alignment,
     gint first_bit, guint n_bytes, float *out);

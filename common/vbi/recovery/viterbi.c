@@ -62,32 +62,56 @@ remove_lowest_cost (guint16 *costs)
     costs[s] -= lowest;
 }
 
+/* @pair is NULL for a step without samples, and @prior for one within a byte.
+ */
+static inline void
+advance (const StdViterbiPoints *points, const gint16 *pair,
+    const StdViterbiPrior *prior, guint16 *costs, StdViterbiChoices *choices)
+{
+  guint16 from[2][STD_VITERBI_STATES], to[2][STD_VITERBI_STATES];
+
+  for (gsize s = 0; s < HALF; s++) {
+    from[0][s] = from[0][HALF + s] = costs[2 * s];
+    from[1][s] = from[1][HALF + s] = costs[2 * s + 1];
+  }
+
+  for (guint oldest = 0; oldest < 2; oldest++) {
+    if (pair)
+      extend_paths (points->at[oldest], pair, from[oldest], to[oldest]);
+    else
+      memcpy (to[oldest], from[oldest], sizeof to[oldest]);
+    if (prior)
+      for (guint s = 0; s < STD_VITERBI_STATES; s++)
+        to[oldest][s] = add (to[oldest][s], prior->at[oldest][s]);
+  }
+
+  keep_best_paths (to[0], to[1], costs, choices);
+  if (prior)
+    remove_lowest_cost (costs);
+}
+
+static const StdViterbiPrior *
+prior_at (const StdViterbiPrior *const *priors, guint step)
+{
+  return step % 8 == 7 ? priors[step / 8] : NULL;
+}
+
 void
 std_viterbi_portable (const StdViterbiPoints *points, const gint16 *samples,
     guint n_steps, const StdViterbiPrior *const *priors,
     guint16 costs[STD_VITERBI_STATES], StdViterbiChoices *choices)
 {
-  for (guint step = 0; step < n_steps; step++) {
-    gboolean ends_byte = step % 8 == 7;
-    guint16 from[2][STD_VITERBI_STATES], to[2][STD_VITERBI_STATES];
+  for (guint step = 0; step < n_steps; step++)
+    advance (points, &samples[2 * step], prior_at (priors, step), costs,
+        &choices[step]);
+}
 
-    for (gsize s = 0; s < HALF; s++) {
-      from[0][s] = from[0][HALF + s] = costs[2 * s];
-      from[1][s] = from[1][HALF + s] = costs[2 * s + 1];
-    }
-
-    for (guint oldest = 0; oldest < 2; oldest++) {
-      extend_paths (
-          points->at[oldest], &samples[2 * step], from[oldest], to[oldest]);
-      if (ends_byte)
-        for (guint s = 0; s < STD_VITERBI_STATES; s++)
-          to[oldest][s] = add (to[oldest][s], priors[step / 8]->at[oldest][s]);
-    }
-
-    keep_best_paths (to[0], to[1], costs, &choices[step]);
-    if (ends_byte)
-      remove_lowest_cost (costs);
-  }
+void
+std_viterbi_skip (guint first, guint end, const StdViterbiPrior *const *priors,
+    guint16 costs[STD_VITERBI_STATES], StdViterbiChoices *choices)
+{
+  for (guint step = first; step < end; step++)
+    advance (NULL, NULL, prior_at (priors, step), costs, &choices[step]);
 }
 
 StdViterbiKernel *

@@ -52,6 +52,13 @@ StdViterbiKernel std_viterbi_avx512;
 StdViterbiKernel std_viterbi_neon;
 #endif
 
+/* Does what a kernel does for the steps from @first to @end, for which there
+ * are no samples: only the @priors have a cost. @priors and @choices are those
+ * of step 0. */
+void std_viterbi_skip (guint first, guint end,
+    const StdViterbiPrior *const *priors, guint16 costs[STD_VITERBI_STATES],
+    StdViterbiChoices *choices);
+
 /* The kernel for std_cpu_level(). */
 StdViterbiKernel *std_viterbi_choose_kernel (void);
 

@@ -62,6 +62,26 @@ recording_new_from_sample (const char *name, StdVbiCard card)
   return recording;
 }
 
+Recording *
+recording_new_cropped (const Recording *whole, guint first, guint length)
+{
+  gsize n_rows = (gsize) whole->n_frames * whole->n_rows;
+  StdVbiLayout layout = whole->layout;
+  Recording *recording;
+  gsize size;
+
+  g_assert_cmpuint (first + length, <=, layout.samples_per_line);
+  layout.offset += first;
+  layout.samples_per_line = length;
+  size = std_vbi_layout_row_size (&layout);
+  recording = recording_new (&layout, whole->n_frames);
+  memcpy (recording->sent, whole->sent, n_rows * sizeof *whole->sent);
+  for (guint row = 0; row < n_rows; row++)
+    memcpy (recording_row (recording, 0, row),
+        recording_row (whole, 0, row) + first * (size / length), size);
+  return recording;
+}
+
 void
 recording_free (Recording *recording)
 {
@@ -114,6 +134,13 @@ recording_slice (
 {
   g_autoptr (StdVbiSlicer) slicer =
       std_vbi_slicer_new (&recording->layout, STD_VBI_TELETEXTS, flags);
+
+  return recording_play (recording, slicer, lines);
+}
+
+Score
+recording_play (const Recording *recording, StdVbiSlicer *slicer, GArray *lines)
+{
   guint n_pulled = 0;
   Score score = { 0 };
 

@@ -23,6 +23,10 @@ Recording *recording_new_from_tape (
 /* The file @name in $V4L2STD_SAMPLES, of 625 lines. NULL if that is unset. */
 Recording *recording_new_from_sample (const char *name, StdVbiCard card);
 
+/* The same with only @length samples of each row, from @first on. */
+Recording *recording_new_cropped (
+    const Recording *whole, guint first, guint length);
+
 void recording_free (Recording *recording);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Recording, recording_free)
 
@@ -35,6 +39,10 @@ const StdVbiLine *recording_send (
 /* Adds to @score what @lines has of the packets sent in @frame. */
 void recording_score_frame (
     const Recording *recording, guint frame, StdVbiFrame lines, Score *score);
+
+/* As recording_slice(), with the caller's @slicer. */
+Score recording_play (
+    const Recording *recording, StdVbiSlicer *slicer, GArray *lines);
 
 /* Plays it through a new slicer of Teletext. Every line is appended to @lines,
  * unless that is NULL. */

@@ -29,17 +29,173 @@ test_live_from_first_frame (void)
       recording_slice (recording, STD_VBI_SLICER_DEFAULT, NULL).exact, <, 5);
 }
 
-/* With a packet a frame, the model takes some frames to find. */
+/* With a packet a frame, the first model comes from one line. */
 static void
-test_file_loses_no_frame (void)
+test_one_packet_a_frame (void)
 {
   g_autoptr (Recording) recording = record_vhs (12, 1);
-  guint live = recording_slice (recording, LIVE_FLAGS, NULL).exact;
 
-  g_assert_cmpuint (live, >=, 8);
-  g_assert_cmpuint (live, <, 12);
+  g_assert_cmpuint (
+      recording_slice (recording, LIVE_FLAGS, NULL).exact, >=, 11);
   g_assert_cmpuint (
       recording_slice (recording, FILE_FLAGS, NULL).exact, ==, 12);
+}
+
+/* As subtitles are sent: a few lines, and then none for longer than frames are
+ * held back. */
+static void
+test_sparse_packets (void)
+{
+  Score score = { 0 };
+
+  for (guint32 seed = 0; seed < 30; seed++) {
+    g_auto (Tape) tape =
+        tape_new (STD_VBI_CARD_BT8X8, STD_VBI_TELETEXT_B, seed);
+    g_autoptr (Recording) recording = recording_new (&tape.layout, 24);
+
+    tape.wear = tape_vhs;
+    for (guint frame = 0; frame < recording->n_frames; frame += 12) {
+      for (guint row = 0; row <= seed % 3; row++)
+        tape_record_packet (&tape,
+            recording_send (recording, &tape, frame, row),
+            recording_row (recording, frame, row));
+    }
+    score_add (&score, recording_slice (recording, FILE_FLAGS, NULL));
+  }
+  g_assert_cmpfloat (score_percent_exact (score), >=, 95);
+}
+
+static void
+test_sample_depths (void)
+{
+  for (guint depth = 8; depth <= 16; depth++) {
+    g_auto (Tape) tape = tape_new (STD_VBI_CARD_BT8X8, STD_VBI_TELETEXT_B, 1);
+    g_autoptr (Recording) recording = NULL;
+    gsize size;
+
+    tape.wear = tape_vhs;
+    tape.layout.format = STD_VBI_FORMAT_GRAY16_LE;
+    recording = recording_new_from_tape (&tape, 1, 24, OTHER_BLANK);
+    size = std_vbi_layout_frame_size (&tape.layout);
+    for (guint8 *s = recording->samples; s < recording->samples + size;
+         s += 2) {
+      guint value = (s[0] | s[1] << 8) >> (16 - depth);
+
+      s[0] = value;
+      s[1] = value >> 8;
+    }
+    g_assert_cmpuint (
+        recording_slice (recording, FILE_FLAGS, NULL).exact, ==, 24);
+  }
+}
+
+/* Rows that lack so many bits of the packet, on a clean and on a worn tape. */
+static void
+test_cut_rows (void)
+{
+  static const struct {
+    double start, end;
+  } cuts[] = { { 4, -8 }, { 9, -8 }, { 12, -8 }, { 0, 1 }, { 12, 1 } };
+
+  for (guint i = 0; i < 6 * G_N_ELEMENTS (cuts); i++) {
+    static const StdVbiServices services[] = { STD_VBI_TELETEXT_B,
+      STD_VBI_TELETEXT_B_525, STD_VBI_NABTS };
+    g_auto (Tape) tape = tape_new (STD_VBI_CARD_BT8X8, services[i % 3], i);
+    double period = tape.layout.sampling_rate / tape.service->element_rate;
+    double start =
+        tape.service->start * tape.layout.sampling_rate - tape.layout.offset;
+    double end = start + (24 + tape.service->payload_bits) * period;
+    guint first = start + cuts[i / 6].start * period;
+    g_autoptr (Recording) whole = NULL;
+    g_autoptr (Recording) cut = NULL;
+
+    if (i % 2)
+      tape.wear = tape_vhs;
+    tape.wear.start_jitter = tape.wear.rate_jitter = 0;
+    tape.payload = PAYLOAD_PARITY;
+    whole = recording_new_from_tape (&tape, 2, 24, OTHER_BLANK);
+    cut = recording_new_cropped (
+        whole, first, end - cuts[i / 6].end * period - first);
+
+    g_test_message ("cut %u of %s", i / 6, tape.service->name);
+    g_assert_cmpuint (recording_slice (cut, FILE_FLAGS, NULL).exact, >=, 47);
+  }
+}
+
+static guint64
+count_worn (const Recording *recording, guint *n_found)
+{
+  g_autoptr (StdVbiSlicer) slicer =
+      std_vbi_slicer_new (&recording->layout, STD_VBI_ALL_SERVICES, FILE_FLAGS);
+
+  *n_found = recording_play (recording, slicer, NULL).found;
+  return std_vbi_slicer_get_n_worn (slicer);
+}
+
+static void
+test_worn_rows_are_counted (void)
+{
+  g_auto (Tape) tape = tape_new (STD_VBI_CARD_BT8X8, STD_VBI_TELETEXT_B, 1);
+  g_autoptr (Recording) readable = record_vhs (4, 24);
+  g_autoptr (Recording) ruined = NULL;
+  guint n_found;
+
+  g_assert_cmpuint (count_worn (readable, &n_found), ==, 0);
+
+  tape.wear = tape_vhs;
+  for (Other other = 0; other < N_OTHERS; other++) {
+    g_autoptr (Recording) recording =
+        recording_new_from_tape (&tape, 8, 0, other);
+
+    g_assert_cmpuint (count_worn (recording, &n_found), ==, 0);
+  }
+
+  tape.wear.grain = 25;
+  ruined = recording_new_from_tape (&tape, 4, 24, OTHER_BLANK);
+  g_assert_cmpuint (count_worn (ruined, &n_found), >=, 24);
+  g_assert_cmpuint (n_found, <, 10);
+}
+
+/* The tape is bad enough for any difference in the models to show, and changes
+ * while frames are being decoded ahead. */
+static void
+test_threads_give_same_lines (void)
+{
+  static const guint n_threads[] = { 1, 2, 3, 100, 0 };
+  g_auto (Tape) tape = tape_new (STD_VBI_CARD_BT8X8, STD_VBI_TELETEXT_B, 1);
+  g_autoptr (Recording) recording = recording_new (&tape.layout, 60);
+  g_autoptr (GArray) expected = NULL;
+
+  tape.wear = tape_vhs;
+  tape.wear.grain = 13;
+  for (guint frame = 0; frame < recording->n_frames; frame++) {
+    if (frame == 30)
+      tape.wear = tape_random_wear (tape.rand);
+    for (guint row = 0; row < 16; row++)
+      tape_record_packet (&tape, recording_send (recording, &tape, frame, row),
+          recording_row (recording, frame, row));
+  }
+
+  for (guint i = 0; i < G_N_ELEMENTS (n_threads); i++) {
+    g_autoptr (StdVbiSlicer) slicer =
+        std_vbi_slicer_new (&tape.layout, STD_VBI_TELETEXTS, FILE_FLAGS);
+    g_autoptr (GArray) lines = g_array_new (FALSE, FALSE, sizeof (StdVbiLine));
+    Score score;
+
+    /* A reset must cope with frames that other threads are still decoding. */
+    std_vbi_slicer_set_threads (slicer, n_threads[i]);
+    for (guint frame = 0; frame < 20; frame++)
+      std_vbi_slicer_push (slicer, recording_row (recording, frame, 0));
+    std_vbi_slicer_reset (slicer);
+
+    score = recording_play (recording, slicer, lines);
+    g_assert_cmpuint (score.exact, >, score.sent / 2);
+    g_assert_cmpuint (score.exact, <, score.found);
+    if (!expected)
+      expected = g_array_ref (lines);
+    g_assert_cmpmem (lines->data, lines->len * sizeof (StdVbiLine),
+        expected->data, expected->len * sizeof (StdVbiLine));
+  }
 }
 
 static void
@@ -167,7 +323,12 @@ void
 add_slicer_tests (void)
 {
   g_test_add_func ("/recovery/slicer/live", test_live_from_first_frame);
-  g_test_add_func ("/recovery/slicer/file", test_file_loses_no_frame);
+  g_test_add_func ("/recovery/slicer/one-packet", test_one_packet_a_frame);
+  g_test_add_func ("/recovery/slicer/sparse", test_sparse_packets);
+  g_test_add_func ("/recovery/slicer/depths", test_sample_depths);
+  g_test_add_func ("/recovery/slicer/cut-rows", test_cut_rows);
+  g_test_add_func ("/recovery/slicer/worn-rows", test_worn_rows_are_counted);
+  g_test_add_func ("/recovery/slicer/threads", test_threads_give_same_lines);
   g_test_add_func (
       "/recovery/slicer/change-of-tape", test_file_with_change_of_tape);
   g_test_add_func ("/recovery/slicer/layouts", test_every_layout_and_service);
