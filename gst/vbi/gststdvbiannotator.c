@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "vbi/gststdvbiannotator.h"
 
+#include "common/caption/cea708.h"
 #include "timing/gststdtimecode.h"
 #include "vbi/gststdvbilines.h"
 
@@ -117,10 +118,17 @@ attach_aspect (
       pair->video, field, TRUE, top, top + picture + 1);
 }
 
-static void
-attach_captions (const GstStdVbiPair *pair)
+/* Writes the captions of @pair in its type, and returns their size. */
+static gsize
+pack_captions (GstStdVbiAnnotator *self, const GstStdVbiPair *pair,
+    guint8 data[STD_CEA708_MAX_SIZE])
 {
-  guint8 triplets[2 * STD_VBI_TRIPLET_SIZE];
+  const GstVideoInfo *info = pair->info;
+  StdCea708Picture picture = {
+    .rate = info->fps_n
+        ? (double) GST_VIDEO_INFO_FIELD_RATE_N (info) / info->fps_d
+        : (double) GST_SECOND / pair->place.period,
+  };
   gsize size = 0;
 
   for (guint field = 0; field < 2; field++) {
@@ -128,17 +136,30 @@ attach_captions (const GstStdVbiPair *pair)
         gst_std_vbi_lines_find_caption (pair->lines, pair->n_lines, field);
 
     if (line && pair->place.fields & 1 << field) {
-      std_vbi_triplet_pack (line, triplets + size);
+      picture.pairs[field] = line->data;
+      std_vbi_triplet_pack (line, data + size);
       size += STD_VBI_TRIPLET_SIZE;
     }
   }
+  if (size && pair->caption_type == GST_VIDEO_CAPTION_TYPE_CEA708_RAW)
+    return std_cea708_pack_cc_data (&picture, data);
+  if (size && pair->caption_type == GST_VIDEO_CAPTION_TYPE_CEA708_CDP)
+    return std_cea708_pack_cdp (&picture, self->cdp_sequence++, data);
+  return size;
+}
+
+static void
+attach_captions (GstStdVbiAnnotator *self, const GstStdVbiPair *pair)
+{
+  guint8 data[STD_CEA708_MAX_SIZE];
+  const gsize size = pack_captions (self, pair, data);
+
   /* Whatever captions a filler has are those of the frame that it copies. */
   if (size || GST_BUFFER_FLAG_IS_SET (pair->video, GST_BUFFER_FLAG_GAP))
     remove_metas (pair->video, GST_VIDEO_CAPTION_META_API_TYPE);
-  if (size) {
+  if (size)
     gst_buffer_add_video_caption_meta (
-        pair->video, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, triplets, size);
-  }
+        pair->video, pair->caption_type, data, size);
 }
 
 /* A GAP frame is a filler or one with no signal. Only a filler can have the
@@ -204,7 +225,7 @@ GstMessage *
 gst_std_vbi_annotator_attach (GstStdVbiAnnotator *self,
     const GstStdVbiPair *pair, gboolean wide, GstElement *element)
 {
-  attach_captions (pair);
+  attach_captions (self, pair);
   attach_aspect (self, pair, wide);
   return attach_timecode (self, pair, element);
 }

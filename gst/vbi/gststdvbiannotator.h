@@ -23,6 +23,8 @@ typedef struct {
   guint64 vitc_number;
   StdTimecodeRun run;
 
+  guint16 cdp_sequence;
+
   char source_timecode[STD_TIMECODE_STRING_SIZE]; /* of the frame before */
 } GstStdVbiAnnotator;
 
@@ -34,6 +36,7 @@ typedef struct {
   const StdVbiLine *lines;
   gsize n_lines;
   guint system; /* 525 or 625 */
+  GstVideoCaptionType caption_type; /* to attach */
 } GstStdVbiPair;
 
 /* Notes the aspect that @pair signals. Returns whether the picture counts as

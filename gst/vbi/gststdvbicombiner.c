@@ -1,10 +1,25 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* vbicombiner: puts captions, aspect and timecode on the frame they came with.
+/**
+ * SECTION:element-vbicombiner
+ * @title: vbicombiner
+ * @see_also: stdsrc, vbisrc
+ *
+ * Puts captions, aspect and timecode on the frame that they came with, as
+ * metas. They come from the `vbi` pad and, with `read-picture`, from the top
+ * rows of the picture.
  *
  * To its neighbours it is a filter on the video, whose caps, segments, events
- * and queries pass through. Nothing on the VBI input may stop the video. */
-#include "vbi/gststdvbicombiner.h"
-
+ * and queries pass through. Nothing on the VBI input may stop the video.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 stdsrc ! vbicombiner name=c ! videoconvert ! autovideosink \
+ *     vbisrc ! c.vbi
+ * ]|
+ */
+#include "vbi/gststdvbicaps.h"
+#include "vbi/gststdvbicombinervbi.h"
+#include "vbi/gststdvbicombinervideo.h"
 #include "vbi/gststdvbielements.h"
 
 GST_DEBUG_CATEGORY (gst_std_vbi_combiner_debug);
@@ -20,6 +35,28 @@ GST_DEBUG_CATEGORY (gst_std_vbi_combiner_debug);
 
 enum {
   PROP_PIXEL_ASPECT = 1,
+  PROP_CAPTION_TYPE,
+  PROP_READ_PICTURE,
+};
+
+#define PARAM_FLAGS \
+  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
+
+#define GST_TYPE_STD_VBI_COMBINER (gst_std_vbi_combiner_get_type ())
+G_DECLARE_FINAL_TYPE (GstStdVbiCombiner, gst_std_vbi_combiner, GST,
+    STD_VBI_COMBINER, GstAggregator)
+
+struct _GstStdVbiCombiner {
+  GstAggregator parent;
+  GstAggregatorPad *video_pad, *vbi_pad;
+
+  GstStdCombinerSettings settings; /* under the object lock */
+
+  /* The rest belongs to the thread of the source pad. */
+  GstStdCombinerVideo *video;
+  GstStdCombinerVbi *vbi;
+  GArray *lines;
+  gboolean awaiting_vbi; /* the deadline is that of the video */
 };
 
 G_DEFINE_FINAL_TYPE (
@@ -38,33 +75,47 @@ static GstStaticPadTemplate vbi_template =
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (VIDEO_CAPS));
 
-GstClockTimeDiff
-gst_std_vbi_combiner_running_time (
-    const GstAggregatorPad *pad, GstClockTime pts)
+static GType
+caption_type_get_type (void)
 {
-  guint64 time;
-  gint sign;
+  static const GEnumValue values[] = {
+    { GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, "CEA-608 triplets of SMPTE 334-1",
+        "cea608-s334-1a" },
+    { GST_VIDEO_CAPTION_TYPE_CEA708_RAW,
+        "CEA-708 cc_data, which H.264 encoders take", "cea708-raw" },
+    { GST_VIDEO_CAPTION_TYPE_CEA708_CDP, "CEA-708 caption distribution packets",
+        "cea708-cdp" },
+    { 0, NULL, NULL },
+  };
+  static gsize type;
 
-  if (pad->segment.format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID (pts))
-    return GST_CLOCK_STIME_NONE;
-  sign = gst_segment_to_running_time_full (
-      &pad->segment, GST_FORMAT_TIME, pts, &time);
-  return sign && time < G_MAXINT64 / 2 ? sign * (GstClockTimeDiff) time
-                                       : GST_CLOCK_STIME_NONE;
+  if (g_once_init_enter (&type))
+    g_once_init_leave (
+        &type, g_enum_register_static ("GstStdCaptionType", values));
+  return type;
 }
 
-GstClockTimeDiff
-gst_std_vbi_combiner_frame_period (const GstStdVbiCombiner *self)
+/* Takes @event. Flushes come on any thread. */
+static gboolean
+video_event (GstStdVbiCombiner *self, GstEvent *event)
 {
-  const double period = gst_std_vbi_frames_to_time (self->system, 1);
+  const GstEventType type = GST_EVENT_TYPE (event);
+  const gboolean flush =
+      type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP;
+  GstStdVbiPlace after;
 
-  return MAX (period / ABS (self->video_pad->segment.rate), 1);
-}
-
-static void
-on_vbi_link_changed (GstPad *pad, GstPad *peer, gpointer self)
-{
-  gst_std_vbi_combiner_expect_vbi (self, gst_pad_is_linked (pad));
+  /* The base class flushes downstream once every pad has been flushed. */
+  if (flush && !gst_pad_is_linked (GST_PAD (self->vbi_pad)))
+    gst_std_combiner_vbi_event (self->vbi, gst_event_ref (event));
+  if (flush || !GST_EVENT_IS_SERIALIZED (event)) {
+    return GST_STD_AGGREGATOR_CLASS->sink_event (
+        GST_AGGREGATOR (self), self->video_pad, event);
+  }
+  /* VBI whose video is missing is dropped, so that its source can go on. */
+  if (type == GST_EVENT_GAP &&
+      gst_std_combiner_video_locate_after (self->video, event, &after))
+    gst_std_combiner_vbi_catch_up (self->vbi, &after);
+  return gst_std_combiner_video_event (self->video, event);
 }
 
 static gboolean
@@ -72,13 +123,18 @@ gst_std_vbi_combiner_sink_event (
     GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {
   GstStdVbiCombiner *self = GST_STD_VBI_COMBINER (aggregator);
+  const gboolean caps = GST_EVENT_TYPE (event) == GST_EVENT_CAPS;
   const gboolean result = pad == self->vbi_pad
-      ? gst_std_vbi_combiner_vbi_event (self, event)
-      : gst_std_vbi_combiner_video_event (self, event);
+      ? gst_std_combiner_vbi_event (self->vbi, event)
+      : video_event (self, event);
 
+  if (caps) {
+    gst_std_combiner_video_set_system (
+        self->video, gst_std_combiner_vbi_get_system (self->vbi));
+  }
   if (!gst_pad_is_linked (GST_PAD (self->vbi_pad)) ||
       gst_aggregator_pad_is_eos (self->video_pad))
-    gst_std_vbi_combiner_expect_vbi (self, FALSE);
+    gst_std_combiner_vbi_expect (self->vbi, FALSE);
   return result;
 }
 
@@ -95,8 +151,8 @@ gst_std_vbi_combiner_get_next_time (GstAggregator *aggregator)
   if (!video)
     return gst_aggregator_pad_has_buffer (self->vbi_pad) ? AT_ONCE
                                                          : GST_CLOCK_TIME_NONE;
-  if (!gst_std_vbi_combiner_locate (self, video, &place) ||
-      gst_std_vbi_pairing_advance (&self->pairing, &place))
+  if (!gst_std_combiner_video_locate (self->video, video, &place) ||
+      gst_std_combiner_vbi_has (self->vbi, &place))
     return AT_ONCE;
   self->awaiting_vbi = TRUE;
   return MAX (place.start, 0);
@@ -108,6 +164,8 @@ gst_std_vbi_combiner_aggregate (GstAggregator *aggregator, gboolean timeout)
   GstStdVbiCombiner *self = GST_STD_VBI_COMBINER (aggregator);
   g_autoptr (GstBuffer) video =
       gst_aggregator_pad_peek_buffer (self->video_pad);
+  const GstClockTimeDiff period =
+      gst_std_combiner_video_get_period (self->video);
   GstStdVbiPlace place;
   gboolean timed;
 
@@ -115,12 +173,12 @@ gst_std_vbi_combiner_aggregate (GstAggregator *aggregator, gboolean timeout)
     if (gst_aggregator_pad_is_eos (self->video_pad))
       return GST_FLOW_EOS;
     /* A live VBI source must not back up behind video that has stalled. */
-    while (gst_std_vbi_combiner_read_vbi (self))
+    while (gst_std_combiner_vbi_read (self->vbi, period))
       continue;
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   }
-  timed = gst_std_vbi_combiner_locate (self, video, &place);
-  if (timed && !gst_std_vbi_combiner_catch_up (self, &place) &&
+  timed = gst_std_combiner_video_locate (self->video, video, &place);
+  if (timed && !gst_std_combiner_vbi_catch_up (self->vbi, &place) &&
       !(timeout && self->awaiting_vbi))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
 
@@ -129,13 +187,13 @@ gst_std_vbi_combiner_aggregate (GstAggregator *aggregator, gboolean timeout)
   gst_aggregator_pad_drop_buffer (self->video_pad);
   if (timed) {
     video = gst_buffer_make_writable (video);
-    gst_std_vbi_combiner_annotate (self, video, &place);
+    gst_std_combiner_vbi_take (self->vbi, &place, self->lines);
+    gst_std_combiner_video_annotate (self->video, video, &place, self->lines);
   } else {
     /* Nothing pairs with this, so the VBI just keeps pace. */
-    gst_std_vbi_combiner_read_vbi (self);
+    gst_std_combiner_vbi_read (self->vbi, period);
   }
-  gst_clear_event (&self->unsent_segment);
-  return gst_aggregator_finish_buffer (aggregator, g_steal_pointer (&video));
+  return gst_std_combiner_video_push (self->video, g_steal_pointer (&video));
 }
 
 /* Answers with what the neighbour of @far_pad takes. */
@@ -183,7 +241,7 @@ gst_std_vbi_combiner_sink_query (
     return proxy_allocation (aggregator->srcpad, query);
   if (!video && GST_QUERY_IS_SERIALIZED (query))
     return GST_QUERY_TYPE (query) == GST_QUERY_DRAIN;
-  return GST_STD_VBI_COMBINER_BASE->sink_query (aggregator, pad, query);
+  return GST_STD_AGGREGATOR_CLASS->sink_query (aggregator, pad, query);
 }
 
 static gboolean
@@ -206,13 +264,13 @@ gst_std_vbi_combiner_src_query (GstAggregator *aggregator, GstQuery *query)
   switch (GST_QUERY_TYPE (query)) {
     case GST_QUERY_LATENCY:
     case GST_QUERY_ACCEPT_CAPS:
-      return GST_STD_VBI_COMBINER_BASE->src_query (aggregator, query);
+      return GST_STD_AGGREGATOR_CLASS->src_query (aggregator, query);
     case GST_QUERY_CAPS:
       return proxy_caps (GST_PAD (self->video_pad), query);
     case GST_QUERY_SEEKING:
       gst_query_parse_seeking (query, &format, NULL, NULL, NULL);
       if (refuses_seeks (self->vbi_pad, format))
-        return GST_STD_VBI_COMBINER_BASE->src_query (aggregator, query);
+        return GST_STD_AGGREGATOR_CLASS->src_query (aggregator, query);
       G_GNUC_FALLTHROUGH;
     default:
       return gst_pad_peer_query (GST_PAD (self->video_pad), query);
@@ -236,30 +294,17 @@ gst_std_vbi_combiner_src_event (GstAggregator *aggregator, GstEvent *event)
   } else if (GST_EVENT_TYPE (event) != GST_EVENT_LATENCY) {
     return gst_pad_push_event (GST_PAD (self->video_pad), event);
   }
-  return GST_STD_VBI_COMBINER_BASE->src_event (aggregator, event);
-}
-
-static void
-forget_stream (GstStdVbiCombiner *self)
-{
-  gst_clear_buffer (&self->vbi_read);
-  gst_clear_event (&self->unsent_segment);
-  gst_std_vbi_pairing_reset (&self->pairing);
-  self->annotator = (GstStdVbiAnnotator){ 0 };
-  self->last_offset = GST_BUFFER_OFFSET_NONE;
+  return GST_STD_AGGREGATOR_CLASS->src_event (aggregator, event);
 }
 
 static GstFlowReturn
 gst_std_vbi_combiner_flush (GstAggregator *aggregator)
 {
   GstStdVbiCombiner *self = GST_STD_VBI_COMBINER (aggregator);
-  const StdVbiWssAspectInfo *aspect = self->annotator.aspect;
 
-  /* Most seeks land in the same aspect, so the caps wait to be told otherwise.
-   */
-  forget_stream (self);
-  self->annotator.aspect = aspect;
-  gst_std_vbi_converter_flush (self->converter);
+  gst_std_combiner_vbi_flush (self->vbi);
+  if (self->video)
+    gst_std_combiner_video_flush (self->video);
   return GST_FLOW_OK;
 }
 
@@ -268,11 +313,9 @@ gst_std_vbi_combiner_start (GstAggregator *aggregator)
 {
   GstStdVbiCombiner *self = GST_STD_VBI_COMBINER (aggregator);
 
-  self->converter = gst_std_vbi_converter_new (GST_ELEMENT (self));
-  self->vbi_usable = self->warned = FALSE;
-  self->anamorphic = self->told_of_aspect = FALSE;
-  self->system = 625;
-  gst_video_info_init (&self->info);
+  self->video =
+      gst_std_combiner_video_new (aggregator, self->video_pad, &self->settings);
+  gst_std_combiner_vbi_start (self->vbi);
   return TRUE;
 }
 
@@ -281,9 +324,8 @@ gst_std_vbi_combiner_stop (GstAggregator *aggregator)
 {
   GstStdVbiCombiner *self = GST_STD_VBI_COMBINER (aggregator);
 
-  forget_stream (self);
-  gst_clear_caps (&self->video_caps);
-  g_clear_pointer (&self->converter, gst_std_vbi_converter_free);
+  g_clear_pointer (&self->video, gst_std_combiner_video_free);
+  gst_std_combiner_vbi_stop (self->vbi);
   return TRUE;
 }
 
@@ -291,9 +333,15 @@ static void
 gst_std_vbi_combiner_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
+  GstStdCombinerSettings *settings = &GST_STD_VBI_COMBINER (object)->settings;
+
   GST_OBJECT_LOCK (object);
   if (id == PROP_PIXEL_ASPECT)
-    GST_STD_VBI_COMBINER (object)->pixel_aspect = g_value_get_enum (value);
+    settings->pixel_aspect = g_value_get_enum (value);
+  else if (id == PROP_CAPTION_TYPE)
+    settings->caption_type = g_value_get_enum (value);
+  else if (id == PROP_READ_PICTURE)
+    settings->read_picture = g_value_get_boolean (value);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (object);
@@ -303,12 +351,29 @@ static void
 gst_std_vbi_combiner_get_property (
     GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
+  const GstStdCombinerSettings *settings =
+      &GST_STD_VBI_COMBINER (object)->settings;
+
   GST_OBJECT_LOCK (object);
   if (id == PROP_PIXEL_ASPECT)
-    g_value_set_enum (value, GST_STD_VBI_COMBINER (object)->pixel_aspect);
+    g_value_set_enum (value, settings->pixel_aspect);
+  else if (id == PROP_CAPTION_TYPE)
+    g_value_set_enum (value, settings->caption_type);
+  else if (id == PROP_READ_PICTURE)
+    g_value_set_boolean (value, settings->read_picture);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (object);
+}
+
+static void
+gst_std_vbi_combiner_finalize (GObject *object)
+{
+  GstStdVbiCombiner *self = GST_STD_VBI_COMBINER (object);
+
+  gst_std_combiner_vbi_free (self->vbi);
+  g_array_unref (self->lines);
+  G_OBJECT_CLASS (gst_std_vbi_combiner_parent_class)->finalize (object);
 }
 
 static void
@@ -320,6 +385,7 @@ gst_std_vbi_combiner_class_init (GstStdVbiCombinerClass *klass)
 
   object_class->set_property = gst_std_vbi_combiner_set_property;
   object_class->get_property = gst_std_vbi_combiner_get_property;
+  object_class->finalize = gst_std_vbi_combiner_finalize;
   aggregator_class->start = gst_std_vbi_combiner_start;
   aggregator_class->stop = gst_std_vbi_combiner_stop;
   aggregator_class->flush = gst_std_vbi_combiner_flush;
@@ -335,8 +401,17 @@ gst_std_vbi_combiner_class_init (GstStdVbiCombinerClass *klass)
       g_param_spec_enum ("pixel-aspect", "Pixel aspect",
           "Whether anamorphic signalling changes the caps",
           GST_TYPE_STD_VBI_PIXEL_ASPECT, GST_STD_VBI_PIXEL_ASPECT_AUTO,
-          G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
-              GST_PARAM_MUTABLE_READY));
+          PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_CAPTION_TYPE,
+      g_param_spec_enum ("caption-type", "Caption type",
+          "The form of the captions in the meta", caption_type_get_type (),
+          GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_READ_PICTURE,
+      g_param_spec_boolean ("read-picture", "Read picture",
+          "Also read services from the top rows of the picture; the vbi pad's "
+          "data comes first",
+          FALSE, PARAM_FLAGS));
+  gst_type_mark_as_plugin_api (caption_type_get_type (), 0);
 
   gst_element_class_add_static_pad_template_with_gtype (
       element_class, &video_template, GST_TYPE_AGGREGATOR_PAD);
@@ -367,10 +442,8 @@ gst_std_vbi_combiner_init (GstStdVbiCombiner *self)
 {
   self->video_pad = add_sink_pad (self, "sink");
   self->vbi_pad = add_sink_pad (self, "vbi");
-  g_signal_connect (
-      self->vbi_pad, "linked", G_CALLBACK (on_vbi_link_changed), self);
-  g_signal_connect (
-      self->vbi_pad, "unlinked", G_CALLBACK (on_vbi_link_changed), self);
-  gst_std_vbi_pairing_init (&self->pairing);
+  self->vbi = gst_std_combiner_vbi_new (GST_AGGREGATOR (self), self->vbi_pad);
+  self->lines = g_array_new (FALSE, FALSE, sizeof (StdVbiLine));
+  self->settings.caption_type = GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A;
   gst_aggregator_set_latency (GST_AGGREGATOR (self), LATENCY, LATENCY);
 }

@@ -1,0 +1,1 @@
+common_sources += files('field-parity.c', 'rate.c', 'reader.c')

@@ -263,6 +263,52 @@ GST_START_TEST (a_seek_that_vbi_cannot_follow_is_refused)
 }
 GST_END_TEST
 
+static GstPadProbeReturn
+note_event (GstPad *pad, GstPadProbeInfo *info, gpointer events)
+{
+  g_ptr_array_add (events, gst_event_ref (GST_PAD_PROBE_INFO_EVENT (info)));
+  return GST_PAD_PROBE_OK;
+}
+
+static GPtrArray *
+note_events (TestPipeline *pipeline, const char *element)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (
+      test_pipeline_get (pipeline, element), "sink");
+  GPtrArray *events =
+      g_ptr_array_new_with_free_func ((GDestroyNotify) gst_event_unref);
+
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, note_event, events, NULL);
+  return events;
+}
+
+/* With tags, an event follows the segment ahead of the first buffer. */
+GST_START_TEST (the_video_keeps_its_stream_and_its_one_segment)
+{
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_new ("videotestsrc num-buffers=2 ! %s ! vbicombiner name=c "
+                         "! fakesink name=out",
+          __i__ ? "taginject tags=title=x" : "identity");
+  g_autoptr (GPtrArray) sent = note_events (pipeline, "c");
+  g_autoptr (GPtrArray) received = note_events (pipeline, "out");
+  g_autoptr (GstPad) srcpad =
+      gst_element_get_static_pad (test_pipeline_get (pipeline, "c"), "src");
+  g_autoptr (GstEvent) sticky = NULL;
+
+  test_pipeline_set_state (pipeline, GST_STATE_PLAYING);
+  test_pipeline_wait_eos (pipeline, TEST_TIMEOUT);
+  ck_assert_uint_eq (sent->len, 4 + __i__);
+  ck_assert_uint_eq (received->len, sent->len);
+  for (guint i = 0; i < sent->len; i++) {
+    ck_assert_str_eq (GST_EVENT_TYPE_NAME (received->pdata[i]),
+        GST_EVENT_TYPE_NAME (sent->pdata[i]));
+  }
+  sticky = gst_pad_get_sticky_event (srcpad, GST_EVENT_STREAM_START, 0);
+  ck_assert (received->pdata[0] == sent->pdata[0] && sticky == sent->pdata[0]);
+}
+GST_END_TEST;
+
 TCase *
 combiner_stream_tests (void)
 {
@@ -275,6 +321,8 @@ combiner_stream_tests (void)
   tcase_add_test (tests, vbi_can_be_linked_later);
   tcase_add_loop_test (tests, bad_vbi_does_not_stop_the_video, 0, 2);
   tcase_add_test (tests, video_events_pass_and_vbi_events_do_not);
+  tcase_add_loop_test (
+      tests, the_video_keeps_its_stream_and_its_one_segment, 0, 2);
   tcase_add_test (tests, dmabuf_and_video_meta_pass_untouched);
   tcase_add_loop_test (tests, flushing_seeks_keep_the_pairs, 0, 2);
   tcase_add_test (tests, a_seek_that_vbi_cannot_follow_is_refused);

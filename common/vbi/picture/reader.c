@@ -1,0 +1,174 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "common/vbi/picture/reader.h"
+
+#include "common/vbi/fit.h"
+#include "common/vbi/picture/field-parity.h"
+#include "common/vbi/picture/rate.h"
+
+/* A row of ITU-R BT.601, in seconds. */
+#define ROW_TIME (720 / 13.5e6)
+
+#define MIN_WIDTH 128
+
+/* A row that loses its line keeps its service and rate for this many pictures,
+ * so that a worn line needs no clear edges. */
+#define LOCK_PICTURES 15
+
+/* Pictures with more rows than these, and at most a whole frame's, start above
+ * the active lines. The first is 486 and a margin, for files rounded to 488. */
+#define ACTIVE_ROWS_525 488
+#define ACTIVE_ROWS_625 576
+
+typedef struct {
+  StdVbiLock lock;
+  guint rate;
+  guint misses;
+} Track;
+
+struct StdVbiPictureReader {
+  StdVbiServices wanted;
+  guint system;
+  guint rough_rate;
+  guint blanking_rows;
+  StdVbiRow row;
+  Track tracks[STD_VBI_PICTURE_MAX_ROWS];
+  StdVbiFieldParity parity;
+};
+
+StdVbiPictureReader *
+std_vbi_picture_reader_new (
+    guint width, guint height, guint system, StdVbiServices services)
+{
+  const guint active = system == 525 ? ACTIVE_ROWS_525 : ACTIVE_ROWS_625;
+  const StdVbiLayout layout = {
+    .sampling_rate = width / ROW_TIME,
+    .samples_per_line = width,
+    .line_count = { 1, 0 },
+    .lines = system,
+  };
+  StdVbiPictureReader *self;
+
+  if (width < MIN_WIDTH || !std_vbi_layout_validate (&layout, NULL))
+    return NULL;
+  self = g_new0 (StdVbiPictureReader, 1);
+  self->wanted = services;
+  self->system = system;
+  self->rough_rate = layout.sampling_rate;
+  /* And the rows of lines 20 to 23, which count as active in some. */
+  if (height > active && height <= system)
+    self->blanking_rows = height - active + 6;
+  std_vbi_row_init (&self->row, &layout);
+  return self;
+}
+
+void
+std_vbi_picture_reader_free (StdVbiPictureReader *self)
+{
+  std_vbi_row_clear (&self->row);
+  g_free (self);
+}
+
+static gboolean
+fit (StdVbiPictureReader *self, Track *track, const StdVbiService *service,
+    guint rate, StdVbiLine *line)
+{
+  self->row.layout.sampling_rate = rate;
+  if (!std_vbi_elements_fit (service, &self->row.layout) ||
+      !std_vbi_fit (
+          service, &self->row, STD_VBI_DEMAND_READABLE, &track->lock, line))
+    return FALSE;
+  track->rate = rate;
+  return TRUE;
+}
+
+static gboolean
+follow (StdVbiPictureReader *self, Track *track, StdVbiLine *line)
+{
+  self->row.layout.sampling_rate = track->rate;
+  if (std_vbi_lock_follow (&track->lock, &self->row, line->data))
+    return TRUE;
+  memset (line->data, 0, sizeof line->data);
+  return fit (self, track, track->lock.service, track->rate, line);
+}
+
+/* A service that shows no clock in its edges is looked for only where there is
+ * no picture, and at the nominal scale. */
+static gboolean
+search (StdVbiPictureReader *self, Track *track, gboolean in_blanking,
+    StdVbiLine *line)
+{
+  StdVbiEdges edges;
+  const gboolean has_edges =
+      std_vbi_edges_find (&edges, &self->row, self->rough_rate);
+
+  if (!has_edges && (!in_blanking || std_vbi_row_is_blank (&self->row)))
+    return FALSE;
+  for (const StdVbiService *service = std_vbi_services; service->id;
+       service++) {
+    guint rate = in_blanking ? self->rough_rate : 0;
+
+    if (service->lines != self->system)
+      continue;
+    if (std_vbi_service_has_clock (service))
+      rate = has_edges ? std_vbi_edges_match (&edges, service) : 0;
+    if (rate && fit (self, track, service, rate, line))
+      return TRUE;
+    /* Noisy edges give a poor rate, and most pictures are not scaled. */
+    if (rate && rate != self->rough_rate &&
+        fit (self, track, service, self->rough_rate, line))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static gboolean
+read_row (StdVbiPictureReader *self, guint index, StdVbiLine *line)
+{
+  Track *track = &self->tracks[index];
+
+  if ((track->lock.service && follow (self, track, line)) ||
+      search (self, track, index < self->blanking_rows, line)) {
+    line->id = track->lock.service->id;
+    track->misses = 0;
+    return TRUE;
+  }
+  if (++track->misses >= LOCK_PICTURES)
+    track->lock.service = NULL;
+  return FALSE;
+}
+
+/* The top line of such a service in each field is on the service's own line. */
+static void
+number_lines (const StdVbiPictureReader *self, StdVbiLine *lines, gsize n_lines)
+{
+  StdVbiServices numbered[2] = { 0 };
+
+  for (StdVbiLine *line = lines; line < lines + n_lines; line++) {
+    const StdVbiService *service =
+        std_vbi_service_find (line->id, self->system);
+
+    if (service->first_line == service->last_line &&
+        !(numbered[line->field] & line->id))
+      line->line = service->usual_line;
+    numbered[line->field] |= line->id;
+  }
+}
+
+gsize
+std_vbi_picture_reader_read (StdVbiPictureReader *self, const guint8 *luma,
+    guint n_rows, gint field, StdVbiLine lines[STD_VBI_PICTURE_MAX_ROWS])
+{
+  gsize n_lines = 0;
+
+  n_rows = MIN (n_rows, STD_VBI_PICTURE_MAX_ROWS);
+  self->row.layout.line_count[0] = n_rows;
+  for (guint i = 0; i < n_rows; i++) {
+    lines[n_lines] = (StdVbiLine){ .field = field < 0 ? i % 2 : field != 0 };
+    std_vbi_row_load (&self->row, luma, i);
+    n_lines += read_row (self, i, &lines[n_lines]);
+  }
+  if (field < 0)
+    std_vbi_field_parity_assign (&self->parity, lines, n_lines);
+  number_lines (self, lines, n_lines);
+  return std_vbi_lines_tidy (lines, n_lines, self->wanted);
+}
