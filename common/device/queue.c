@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -370,6 +371,12 @@ transfer_result (const StdNode *node, ssize_t result, const char *action,
     return STD_IO_END;
   std_node_fail (node, errno, action, error);
   return STD_IO_FAILED;
+}
+
+void
+std_node_start_reading (const StdNode *node)
+{
+  poll (&(struct pollfd){ .fd = node->fd, .events = POLLIN }, 1, 0);
 }
 
 StdIoResult

@@ -98,6 +98,9 @@ StdIoResult std_queue_pop (StdQueue *queue, StdBuffer *buffer, GError **error);
  * returns the bits of those that it no longer holds. */
 guint64 std_queue_recount (StdQueue *queue);
 
+/* Starts a stream for read() now, rather than at the first poll. */
+void std_node_start_reading (const StdNode *node);
+
 /* read() and write(), for drivers without a queue. @done may be short. */
 StdIoResult std_node_read (
     const StdNode *node, void *data, gsize size, gsize *done, GError **error);

@@ -13,7 +13,7 @@
 #define MAX_QUIET_NOISE 0.15
 
 #define MAX_TRUST 2
-#define WARY_BUFFERS 250
+#define CAUTIOUS_BUFFERS 250
 #define BUFFERS_TO_CONFIRM 3
 
 /* How far off the grid a punctual buffer may be. */
@@ -51,26 +51,17 @@ std_frame_count_by_sequence (const StdFrameEvidence *evidence)
   return gap <= 2 * MAX (evidence->interval, 0) + 2 * MAX_JITTER ? gap : 0;
 }
 
+/* On a busy machine a driver may deliver a frame twice. A sequence that never
+ * moves, or that stays put while time goes on, is another matter. */
 static gboolean
-sequence_stood_still (const StdFrameEvidence *evidence)
+is_repeat (StdFrameCounter *self, const StdFrameEvidence *evidence)
 {
-  return evidence->sequence_step == 0 && evidence->frames > 0;
-}
-
-gint64
-std_frame_counter_count_exact (
-    StdFrameCounter *self, const StdFrameEvidence *evidence)
-{
-  const gboolean was_stuck = self->stuck;
-
-  /* On a busy machine vivid now and then delivers a frame twice. A sequence
-   * that stays put while time goes on is another matter. */
-  if (evidence->frames > 0)
-    self->stuck = sequence_stood_still (evidence);
-  if (sequence_stood_still (evidence) &&
-      (!was_stuck || evidence->lateness < -0.5))
-    return -1;
-  return std_frame_count_by_sequence (evidence);
+  if (evidence->frames == 0)
+    return FALSE;
+  if (self->moving && evidence->sequence_step == 0 && evidence->lateness < -0.5)
+    return TRUE;
+  self->moving = evidence->sequence_step != 0;
+  return FALSE;
 }
 
 /* The step can change at any time: on em28xx, video and VBI share a counter. */
@@ -86,27 +77,27 @@ learn_step (StdFrameCounter *self, const StdFrameEvidence *evidence)
 
   if (per_field == self->counts_fields) {
     self->step_known = TRUE;
-    self->dissent = 0;
-  } else if (++self->dissent == 2) {
+    self->disagreements = 0;
+  } else if (++self->disagreements == 2) {
     self->counts_fields = per_field;
-    self->dissent = 0;
+    self->disagreements = 0;
     self->trust = 0;
   }
 }
 
 static void
-borrow (StdFrameCounter *self, gint64 frames, gboolean uncounted)
+assume_lost (StdFrameCounter *self, gint64 frames, gboolean uncounted)
 {
-  self->debt += frames;
-  self->debt_uncounted |= uncounted;
+  self->assumed += frames;
+  self->assumed_against_sequence |= uncounted;
   self->punctual = 0;
 }
 
 static void
-clear_debt (StdFrameCounter *self)
+confirm_assumed (StdFrameCounter *self)
 {
-  self->debt = 0;
-  self->debt_uncounted = FALSE;
+  self->assumed = 0;
+  self->assumed_against_sequence = FALSE;
 }
 
 /* The losses that the sequence shows and the time allows. */
@@ -125,11 +116,11 @@ count_by_sequence (StdFrameCounter *self, const StdFrameEvidence *evidence)
     return 0;
   /* Early even without the gap: it is the clock that is wrong. */
   if (evidence->young && evidence->lateness < -0.5 && !ambiguous &&
-      !self->debt_uncounted && gap <= MAX_JITTER) {
-    clear_debt (self);
+      !self->assumed_against_sequence && gap <= MAX_JITTER) {
+    confirm_assumed (self);
     return gap;
   }
-  if (gap - self->debt > room) {
+  if (gap - self->assumed > room) {
     self->denied = gap - evidence->lateness < 0.75 ? gap : 0;
     self->trust = MAX (self->trust - 1, -MAX_TRUST);
     return 0;
@@ -137,10 +128,10 @@ count_by_sequence (StdFrameCounter *self, const StdFrameEvidence *evidence)
 
   if (gap > room) {
     /* The sequence has caught up with a guess. */
-    const gint64 covered = MIN (self->debt, gap);
+    const gint64 covered = MIN (self->assumed, gap);
 
-    self->debt -= covered;
-    self->debt_uncounted = FALSE;
+    self->assumed -= covered;
+    self->assumed_against_sequence = FALSE;
     self->trust = MIN (self->trust + 1, MAX_TRUST);
     return gap - covered;
   }
@@ -148,7 +139,7 @@ count_by_sequence (StdFrameCounter *self, const StdFrameEvidence *evidence)
   if (self->step_known && whole_frames (evidence, evidence->lateness) <= gap)
     self->trust = MIN (self->trust + 1, MAX_TRUST);
   if (whole_frames (evidence, evidence->lateness) < gap)
-    borrow (self, 1, FALSE);
+    assume_lost (self, 1, FALSE);
   return gap;
 }
 
@@ -170,9 +161,9 @@ track_lateness (
     self->late_run = alike && !caught_up ? self->late_run + 1 : 1;
 
   if (caught_up && evidence->prompt)
-    self->wary = WARY_BUFFERS;
-  else if (self->wary)
-    self->wary--;
+    self->cautious = CAUTIOUS_BUFFERS;
+  else if (self->cautious)
+    self->cautious--;
 }
 
 /* How many buffers in a row must be this late to prove a loss. */
@@ -189,14 +180,14 @@ proof_needed (const StdFrameCounter *self, const StdFrameEvidence *evidence,
   /* The loss is on record anyway, and this way the picture is kept. */
   if (evidence->claimed)
     return 1;
-  if (self->wary || evidence->noise > MAX_QUIET_NOISE)
+  if (self->cautious || evidence->noise > MAX_QUIET_NOISE)
     return self->trust < 0 ? 2 : 4;
 
   const gdouble off_grid = lateness - whole_frames (evidence, lateness);
   return off_grid <= (self->trust < 0 ? 0.5 : margin (evidence)) ? 1 : 2;
 }
 
-/* The losses that only @lateness shows, or a wrong guess paid back. */
+/* The losses that only @lateness shows, or frames wrongly assumed lost. */
 static gint64
 count_by_time (
     StdFrameCounter *self, const StdFrameEvidence *evidence, gdouble lateness)
@@ -204,30 +195,33 @@ count_by_time (
   const gint64 frames = whole_frames (evidence, lateness);
   const gboolean burst = evidence->interval < evidence->fields / 4.0;
 
-  if (self->debt && frames < 0 && (burst || lateness < -0.5)) {
-    const gint64 repaid = MIN (-frames, self->debt);
+  if (self->assumed && frames < 0 && (burst || lateness < -0.5)) {
+    const gint64 returned = MIN (-frames, self->assumed);
 
-    self->debt -= repaid;
+    self->assumed -= returned;
     self->punctual = 0;
-    self->debt_uncounted = FALSE;
-    self->wary = WARY_BUFFERS;
-    return -repaid;
+    self->assumed_against_sequence = FALSE;
+    self->cautious = CAUTIOUS_BUFFERS;
+    return -returned;
   }
 
-  if (self->late_run >= proof_needed (self, evidence, lateness)) {
+  /* Lateness that has crept up is a slower rate, not a loss. */
+  if (self->late_run >= proof_needed (self, evidence, lateness) &&
+      (self->long_interval || !evidence->prompt)) {
     self->late_run = 0;
     /* The sequence was right after all. */
     if (frames == self->denied)
       self->trust = MIN (self->trust + 2, MAX_TRUST);
-    borrow (self, frames, frames != self->denied);
+    assume_lost (self, frames, frames != self->denied);
     self->denied = 0;
     return frames;
   }
 
-  if (self->debt && lateness < 0.5 && ++self->punctual >= BUFFERS_TO_CONFIRM) {
-    if (self->debt_uncounted)
+  if (self->assumed && lateness < 0.5 &&
+      ++self->punctual >= BUFFERS_TO_CONFIRM) {
+    if (self->assumed_against_sequence)
       self->trust = -MAX_TRUST;
-    clear_debt (self);
+    confirm_assumed (self);
   }
   return 0;
 }
@@ -236,13 +230,16 @@ gint64
 std_frame_counter_count (
     StdFrameCounter *self, const StdFrameEvidence *evidence)
 {
-  if (self->trust == MAX_TRUST && sequence_stood_still (evidence) &&
-      evidence->lateness < -0.5)
+  if (is_repeat (self, evidence))
     return -1;
 
   learn_step (self, evidence);
-  if (evidence->lateness < 0.25)
+  if (evidence->lateness < 0.25) {
     self->denied = 0;
+    self->long_interval = FALSE;
+  } else if (evidence->interval > evidence->fields / 2.0 + 0.5) {
+    self->long_interval = TRUE;
+  }
 
   const gint64 counted = count_by_sequence (self, evidence);
   gdouble lateness = evidence->lateness - counted;
@@ -265,6 +262,6 @@ std_frame_counter_restart (StdFrameCounter *self)
     .counts_fields = self->counts_fields,
     .step_known = self->step_known,
     .trust = self->trust,
-    .wary = self->wary,
+    .cautious = self->cautious,
   };
 }

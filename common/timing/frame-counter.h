@@ -29,34 +29,32 @@ typedef struct {
   /* Whether the sequence steps by two a frame, whether a buffer has borne that
    * out, and how many in a row have disagreed. */
   gboolean counts_fields, step_known;
-  guint dissent;
+  guint disagreements;
   /* Above 0 the sequence has shown losses, below 0 it has hidden them. */
   gint trust;
   /* The last buffers' gap, if the time fell only a little short of it. */
   gint64 denied;
-  /* It did not move for the last frame. */
-  gboolean stuck;
+  /* It moved for the last frame. */
+  gboolean moving;
 
   /* Frames counted as lost that may yet turn up, whether the sequence denied
    * them, and the punctual buffers since. */
-  gint64 debt;
-  gboolean debt_uncounted;
+  gint64 assumed;
+  gboolean assumed_against_sequence;
   guint punctual;
 
   /* Buffers in a row that were late alike, and by how much the last was. */
   guint late_run;
   gdouble last_lateness;
+  /* There was room for a lost frame since the last punctual buffer. */
+  gboolean long_interval;
   /* Counts down from the last time that a late buffer was merely late. */
-  guint wary;
+  guint cautious;
 } StdFrameCounter;
 
 /* Frames lost before this buffer. Negative when earlier ones were counted as
  * lost by mistake and this is one of them, or when it repeats a frame. */
 gint64 std_frame_counter_count (
-    StdFrameCounter *self, const StdFrameEvidence *evidence);
-
-/* The same for a sequence that is known to be right. */
-gint64 std_frame_counter_count_exact (
     StdFrameCounter *self, const StdFrameEvidence *evidence);
 
 /* The gap in the sequence, never negative. Time only serves to expose a

@@ -2,6 +2,7 @@ common_sources += files(
   'clock-map.c',
   'fit.c',
   'frame-counter.c',
+  'rate-check.c',
   'signal-clock.c',
   'slot.c',
   'timestamp.c',

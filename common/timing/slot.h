@@ -21,9 +21,10 @@ typedef struct {
   /* With one buffer per field, the one that begins a frame: V4L2_FIELD_TOP or
    * V4L2_FIELD_BOTTOM. Any other value means one buffer per frame. */
   enum v4l2_field first_field;
-  /* TRUE when the driver's sequence is known to count every frame, whatever
-   * its stamps suggest (vivid). Otherwise that is learnt from the stream. */
-  gboolean exact_sequence;
+  /* The signal may turn out to have the rate of the other analog standards. */
+  gboolean analog;
+  /* A buffer is completed, and stamped, only when the next frame begins. */
+  gboolean completes_late;
 } StdCadence;
 
 /* One dequeued buffer. */
@@ -38,6 +39,8 @@ typedef struct {
   /* TRUE when nothing was ready and the caller had to wait for this buffer.
    * Without a usable stamp, nothing else tells a loss from a backlog. */
   gboolean waited;
+  /* Since when the driver has had this buffer. */
+  gint64 queued_at;
 } StdArrival;
 
 /* The place of one buffer in the signal: a frame, or a field of one. */

@@ -5,6 +5,7 @@
 
 #include "common/timing/fit.h"
 #include "common/timing/frame-counter.h"
+#include "common/timing/rate-check.h"
 
 /* How many frames the count may be off the long-term line. A cut adds at most
  * MAX_CUT; beyond the two together, it is the rate that has changed. */
@@ -36,6 +37,9 @@ struct StdTimeline {
 
   StdTimestampReader reader;
   StdFrameCounter counter;
+  StdRateCheck rate_check;
+  /* Of a buffer at the other analog rate, or 0 if there is none. */
+  gint64 other_period;
   /* Start times against the nominal time since position @origin. */
   StdFit clock;
   gint64 origin;
@@ -235,9 +239,6 @@ count (StdTimeline *self, const StdArrival *arrival, const StdReading *reading)
 
   if (!self->cadence.steady)
     return position + 2 * std_frame_count_by_sequence (&evidence);
-  if (self->cadence.exact_sequence && arrival->stamped)
-    return position +
-        2 * std_frame_counter_count_exact (&self->counter, &evidence);
   return position + 2 * std_frame_counter_count (&self->counter, &evidence);
 }
 
@@ -282,7 +283,7 @@ follow (StdTimeline *self, gint64 position, const StdReading *reading)
   if (std_fit_is_locked (&self->clock))
     extend_baseline (self);
   /* Jump upon jump is no cut, but a device that is not at its stated rate. */
-  if (!jumped || !locked || self->cadence.exact_sequence)
+  if (!jumped || !locked)
     return position;
 
   const gint64 fields = 2 * absorb_slip (self, position, self->clock.y, -1);
@@ -299,8 +300,7 @@ place (StdTimeline *self, const StdArrival *arrival, const StdReading *reading)
     return resume (self, arrival, reading);
 
   const gint64 position = count (self, arrival, reading);
-  /* A repeat, or one that pays back a wrong guess, says nothing of the phase.
-   */
+  /* A repeat, or a frame that was wrongly counted as lost, has no phase. */
   if (position <= self->arrived.position)
     return position;
   if (self->cadence.fps_n != 0)
@@ -308,19 +308,81 @@ place (StdTimeline *self, const StdArrival *arrival, const StdReading *reading)
   return follow (self, position, reading);
 }
 
+static void
+set_rate (StdTimeline *self, const StdCadence *cadence)
+{
+  StdCadence other = *cadence;
+
+  self->cadence = *cadence;
+  self->other_period =
+      cadence->analog && cadence->steady && std_cadence_swap_rate (&other)
+      ? std_cadence_span (&other, std_cadence_stride (&other))
+      : 0;
+  self->rate_check.count = 0;
+}
+
+static gboolean
+has_other_rate (StdTimeline *self, const StdReading *reading)
+{
+  if (!reading->prompt || self->restarted)
+    self->rate_check.count = 0;
+  return self->other_period != 0 && reading->prompt &&
+      std_rate_check_add (
+          &self->rate_check, reading->start, self->other_period);
+}
+
+/* Goes on at the other rate with no frame lost. Returns the buffer's position.
+ */
+static gint64
+swap_rate (
+    StdTimeline *self, const StdArrival *arrival, const StdReading *reading)
+{
+  StdCadence cadence = self->cadence;
+
+  std_cadence_swap_rate (&cadence);
+  set_rate (self, &cadence);
+  self->origin = first_position (self, self->next, arrival->field);
+  self->baseline.weight = 0;
+  self->discont = TRUE;
+  std_fit_init (&self->clock, 0, reading->start);
+  std_frame_counter_restart (&self->counter);
+  return self->origin;
+}
+
+/* Whether the buffer that seems to belong at @position holds the frame after
+ * the previous one, and waited through a loss for the next to begin. It does
+ * not if the frames were lost because the driver had no buffer. */
+static gboolean
+was_held_back (const StdTimeline *self, const StdArrival *arrival,
+    const StdReading *reading, gint64 position)
+{
+  const Mark *previous = &self->arrived;
+
+  return self->cadence.completes_late && !self->restarted &&
+      position > previous->position + 2 &&
+      reading->start - previous->start > span (self, 3) &&
+      arrival->queued_at < previous->start + span (self, 2);
+}
+
 StdTiming
 std_timeline_push (StdTimeline *self, const StdArrival *arrival)
 {
   const StdReading reading =
       std_timestamp_reader_read (&self->reader, &self->cadence, arrival);
-  const gint64 position = place (self, arrival, &reading);
+  const gboolean rate_changed = has_other_rate (self, &reading);
+  const gint64 by_time = rate_changed ? swap_rate (self, arrival, &reading)
+                                      : place (self, arrival, &reading);
+  const gboolean held_back = was_held_back (self, arrival, &reading, by_time);
+  const gint64 position = held_back ? self->arrived.position + 2 : by_time;
   StdTiming timing = {
     .stamp_kind = reading.kind,
     .surplus = position < self->next,
+    .loss_follows = held_back,
+    .rate_changed = rate_changed,
   };
 
   self->restarted = FALSE;
-  self->arrived = (Mark){ position, reading.start };
+  self->arrived = (Mark){ by_time, reading.start };
   self->sequence = arrival->sequence;
   self->prompt = reading.prompt;
   if (timing.surplus)
@@ -337,7 +399,7 @@ std_timeline_push (StdTimeline *self, const StdArrival *arrival)
     self->driver_start = MAX (self->driver_start,
         start_of (self, position - std_cadence_stride (&self->cadence)));
   timing.driver_start = self->driver_start =
-      MAX (reading.prompt ? reading.start : timing.slot.start,
+      MAX (reading.prompt && !held_back ? reading.start : timing.slot.start,
           self->driver_start + 1);
   return timing;
 }
@@ -350,7 +412,7 @@ std_timeline_predict (
 }
 
 gint64
-std_timeline_deadline (const StdTimeline *self, gint64 patience)
+std_timeline_deadline (const StdTimeline *self, gint64 late_timeout)
 {
   if (!self->started || !self->cadence.steady)
     return STD_TIME_NONE;
@@ -358,7 +420,8 @@ std_timeline_deadline (const StdTimeline *self, gint64 patience)
   const StdSlot slot = slot_at (self, self->next);
   /* Without the driver's usual delay, a slow one would have every frame
    * given up just before it came. */
-  return slot.start + slot.duration + MAX (self->reader.delay, 0) + patience;
+  return slot.start + slot.duration + MAX (self->reader.delay, 0) +
+      late_timeout;
 }
 
 StdSlot
@@ -399,7 +462,7 @@ std_timeline_set_cadence (StdTimeline *self, const StdCadence *cadence)
   line->x = 0;
   line->weight = MIN (line->weight, G_MINFLOAT);
 
-  self->cadence = *cadence;
+  set_rate (self, cadence);
   if (!rate_is_credible (cadence)) {
     self->cadence.fps_n = 0;
     self->cadence.fps_d = 1;

@@ -24,6 +24,10 @@ typedef struct {
   /* This buffer's slot is taken: drop it. Of the above, only stamp_kind is
    * meaningful. */
   gboolean surplus;
+  /* The driver held this buffer back through a loss that comes after it. */
+  gboolean loss_follows;
+  /* From this buffer on, the cadence has the rate that was measured. */
+  gboolean rate_changed;
 } StdTiming;
 
 StdTimeline *std_timeline_new (const StdCadence *cadence);
@@ -41,10 +45,10 @@ StdTiming std_timeline_push (StdTimeline *self, const StdArrival *arrival);
 StdSlot std_timeline_predict (
     const StdTimeline *self, guint64 number, gboolean second_field);
 
-/* When the next slot is overdue: @patience after the time at which it would
+/* When the next slot is overdue: @late_timeout after the time at which it would
  * usually be dequeued. STD_TIME_NONE before the first buffer and on a device
  * that is not steady. */
-gint64 std_timeline_deadline (const StdTimeline *self, gint64 patience);
+gint64 std_timeline_deadline (const StdTimeline *self, gint64 late_timeout);
 
 /* Gives up on the next slot and returns it, for a filler or a GAP event. Its
  * buffer, should it still come, is surplus. Call it only when there is a

@@ -11,7 +11,7 @@
 /* A foreign clock may run slow by one part in this many. */
 #define FOREIGN_DRIFT 2000
 
-/* The monotonic times that a stamp can honestly have. */
+/* The monotonic times that a stamp can have. */
 typedef struct {
   gint64 earliest, latest;
 } Window;
@@ -36,7 +36,7 @@ wall_lead (const StdArrival *arrival)
 }
 
 static Window
-honest_window (
+plausible_window (
     const StdTimestampReader *self, const StdArrival *arrival, gint64 period)
 {
   Window window = {
@@ -108,7 +108,7 @@ std_timestamp_reader_read (StdTimestampReader *self, const StdCadence *cadence,
       V4L2_BUF_FLAG_TSTAMP_SRC_SOE;
   const gint64 into_frame = at_start ? 0 : duration;
   const Window window =
-      honest_window (self, arrival, std_cadence_span (cadence, 2));
+      plausible_window (self, arrival, std_cadence_span (cadence, 2));
   StdReading reading = {
     .start = arrival->monotonic - self->delay - duration,
     .prompt = arrival->waited,

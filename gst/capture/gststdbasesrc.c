@@ -1,9 +1,22 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/gststdbasesrc.h"
 
-#include "capture/gststdfeed.h"
-#include "capture/gststdnegotiation.h"
+#include "capture/gststdsrcnegotiation.h"
+#include "capture/gststdworker.h"
+#include "common/timing/rate-check.h"
+#include "shared/gststddebug.h"
 #include "shared/gststderror.h"
+
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self)
+
+/* A filler costs a consumer as much as a frame, so one that stays too slow
+ * would soon get nothing else. After so many, its later overruns are not
+ * filled. */
+#define MAX_OVERRUN_FILLERS 75
+/* Enough frames with a signal for their rate to be measured. */
+#define FRAMES_TO_SETTLE (STD_RATE_WINDOW + 2)
+#define SIBLING_POLL (10 * STD_MSECOND)
 
 typedef enum {
   GST_STD_TIMESTAMPS_SMOOTH,
@@ -16,15 +29,41 @@ enum {
   PROP_STATS,
 };
 
+/* The streaming thread's state, from PAUSED until READY. */
 typedef struct {
-  GstStdCapture *capture;
+  GstStdSrcStandard *standard;
+  GstStdTimestamper *timestamper;
+  GstCaps *monotonic_reference, *driver_reference;
+
+  gboolean follows_sibling; /* it may be waiting for a signal */
+  guint good_frames; /* in a row, while waiting for a signal */
+  gboolean negotiate_later; /* when the worker is done */
+
+  GstClockTime gap_start, gap_end; /* of the one not sent yet */
+  gboolean has_gap, discont;
+  /* Since the source last caught up with the device. */
+  guint overrun_fillers;
+  gboolean stop_filling;
+} Streaming;
+
+typedef struct {
+  GstStdCaptureDevice *device;
   GstStdSrcStats *stats;
   GstStdClock *clock;
-  gint rechoose; /* atomic */
+  GstStdWorker *worker;
+  Streaming streaming;
 
-  /* Under the object lock. The feed changes only while nothing streams. */
+  /* Atomic. */
+  gint flushing, reconfigure, rewound;
+  gint paused; /* until create() has seen the resume */
+  GThread *pausing_thread;
+
+  /* Under the object lock. The negotiation changes only while nothing streams.
+   */
+  GstStdSrcNegotiation *negotiation;
   GstStdTimestamps timestamps;
-  GstStdFeed *feed;
+  gboolean wait_for_signal, playing;
+  gint64 resumed_at;
 } GstStdBaseSrcPrivate;
 
 G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (
@@ -52,10 +91,16 @@ timestamps_get_type (void)
   return type;
 }
 
+static GstStdRecovery *
+get_recovery (GstStdBaseSrc *self)
+{
+  return gst_std_capture_device_get_recovery (PRIVATE (self)->device);
+}
+
 GstStdBinding *
 gst_std_base_src_get_binding (GstStdBaseSrc *self)
 {
-  return gst_std_capture_get_binding (PRIVATE (self)->capture);
+  return gst_std_recovery_get_binding (get_recovery (self));
 }
 
 GstStdSrcStats *
@@ -67,18 +112,364 @@ gst_std_base_src_get_stats (GstStdBaseSrc *self)
 void
 gst_std_base_src_set_provide_clock (GstStdBaseSrc *self, gboolean provide)
 {
+  gst_std_clock_set_provided (
+      PRIVATE (self)->clock, GST_ELEMENT (self), provide);
+}
+
+void
+gst_std_base_src_set_wait_for_signal (GstStdBaseSrc *self, gboolean wait)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+
   GST_OBJECT_LOCK (self);
-  GST_OBJECT_FLAG_UNSET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
-  GST_OBJECT_FLAG_SET (self, provide ? GST_ELEMENT_FLAG_PROVIDE_CLOCK : 0);
+  priv->wait_for_signal = wait;
+  if (!priv->negotiation)
+    gst_std_capture_device_set_waiting (priv->device, wait);
   GST_OBJECT_UNLOCK (self);
 }
 
 void
 gst_std_base_src_mark_reconfigure (GstStdBaseSrc *self)
 {
-  g_atomic_int_set (&PRIVATE (self)->rechoose, TRUE);
+  g_atomic_int_set (&PRIVATE (self)->reconfigure, TRUE);
   gst_pad_mark_reconfigure (GST_BASE_SRC_PAD (self));
 }
+
+/* Making buffers. */
+
+static const GstStdPolicy *
+get_policy (GstStdBaseSrc *self)
+{
+  return gst_std_src_negotiation_get_policy (PRIVATE (self)->negotiation);
+}
+
+static void
+extend_gap (Streaming *streaming, const GstStdItem *item)
+{
+  if (!GST_CLOCK_TIME_IS_VALID (item->pts))
+    return;
+  if (!streaming->has_gap)
+    streaming->gap_start = item->pts;
+  streaming->gap_end = item->pts +
+      (GST_CLOCK_TIME_IS_VALID (item->duration) ? item->duration : 0);
+  streaming->has_gap = TRUE;
+}
+
+static void
+send_gap (GstStdBaseSrc *self)
+{
+  Streaming *streaming = &PRIVATE (self)->streaming;
+  GstBaseSrc *base = GST_BASE_SRC_CAST (self);
+  g_autoptr (GstEvent) segment = NULL;
+
+  if (!streaming->has_gap)
+    return;
+  streaming->has_gap = FALSE;
+
+  /* GstBaseSrc holds the segment back until there is a buffer. */
+  segment = gst_pad_get_sticky_event (base->srcpad, GST_EVENT_SEGMENT, 0);
+  if (!segment)
+    gst_pad_push_event (base->srcpad, gst_event_new_segment (&base->segment));
+  gst_pad_push_event (base->srcpad,
+      gst_event_new_gap (
+          streaming->gap_start, streaming->gap_end - streaming->gap_start));
+}
+
+static GstBuffer *
+make_filler (GstStdBaseSrc *self, const GstStdItem *item)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  const GstStdFill how = get_policy (self)->fill;
+  const gboolean overrun = item->loss == STD_LOSS_CONSUMER;
+  GstBuffer *buffer;
+
+  if (how == GST_STD_FILL_NONE || (overrun && priv->streaming.stop_filling) ||
+      !(buffer = GST_STD_BASE_SRC_GET_CLASS (self)->fill (self, item, how)))
+    return NULL;
+
+  GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_GAP);
+  if (overrun && ++priv->streaming.overrun_fillers == MAX_OVERRUN_FILLERS)
+    GST_INFO_OBJECT (self, "Downstream stays too slow to be given fillers");
+  if (!item->second_field)
+    gst_std_src_stats_count (priv->stats, GST_STD_COUNT_FILLED);
+  return buffer;
+}
+
+static GstBuffer *
+make_frame (GstStdBaseSrc *self, GstStdItem *item)
+{
+  Streaming *streaming = &PRIVATE (self)->streaming;
+  const gboolean damaged = item->frames[0].damaged || item->frames[1].damaged;
+  const gint64 timestamp = item->frames[0].driver.stamp;
+  GstBuffer *buffer;
+
+  if (item->waited)
+    streaming->overrun_fillers = 0;
+  streaming->stop_filling = streaming->overrun_fillers >= MAX_OVERRUN_FILLERS;
+  if (damaged) {
+    GST_DEBUG_OBJECT (
+        self, "Frame %" G_GUINT64_FORMAT " is damaged", item->offset);
+    gst_std_src_stats_count (PRIVATE (self)->stats, GST_STD_COUNT_CORRUPTED);
+  }
+  if (!(buffer = GST_STD_BASE_SRC_GET_CLASS (self)->process (self, item)))
+    return NULL;
+
+  GST_BUFFER_FLAG_SET (buffer,
+      (damaged ? GST_BUFFER_FLAG_CORRUPTED : 0) |
+          (item->signal >= STD_SIGNAL_ABSENT ? GST_BUFFER_FLAG_GAP : 0));
+  if (timestamp > 0) {
+    gst_buffer_add_reference_timestamp_meta (buffer,
+        item->timestamp_kind == STD_TIMESTAMP_MONOTONIC
+            ? streaming->monotonic_reference
+            : streaming->driver_reference,
+        timestamp, GST_CLOCK_TIME_NONE);
+  }
+  return buffer;
+}
+
+/* NULL if @item becomes part of a gap. */
+static GstBuffer *
+make_buffer (GstStdBaseSrc *self, GstStdItem *item)
+{
+  const GstStdBaseSrcClass *klass = GST_STD_BASE_SRC_GET_CLASS (self);
+  Streaming *streaming = &PRIVATE (self)->streaming;
+  const gboolean missing = !item->frames[0].buffer;
+  GstBuffer *buffer =
+      missing ? make_filler (self, item) : make_frame (self, item);
+
+  GST_LOG_OBJECT (self,
+      "Frame %" G_GUINT64_FORMAT " at %" GST_TIME_FORMAT
+      ": %s, sequence %u, timestamp %" G_GINT64_FORMAT,
+      item->offset, GST_TIME_ARGS (item->pts),
+      missing ? std_loss_name (item->loss) : "captured",
+      item->frames[0].driver.sequence, item->frames[0].driver.stamp);
+  streaming->discont |= item->jump || (missing && !buffer);
+  if (!buffer) {
+    extend_gap (streaming, item);
+    return NULL;
+  }
+
+  GST_BUFFER_PTS (buffer) = item->pts;
+  GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
+  GST_BUFFER_DURATION (buffer) = item->duration;
+  GST_BUFFER_OFFSET (buffer) = item->offset;
+  GST_BUFFER_OFFSET_END (buffer) = item->offset + 1;
+  GST_BUFFER_FLAG_UNSET (buffer, GST_BUFFER_FLAG_DISCONT);
+  GST_BUFFER_FLAG_SET (
+      buffer, streaming->discont ? GST_BUFFER_FLAG_DISCONT : 0);
+  streaming->discont = FALSE;
+  gst_std_src_standard_commit (streaming->standard);
+  if (klass->sent)
+    klass->sent (self, item, buffer);
+  return buffer;
+}
+
+/* Waiting for the device. FALSE, from here on, means that the stream is over,
+ * and that any error has been posted. */
+
+static gboolean
+stop_waiting_if_settled (GstStdBaseSrc *self, const GstStdCaptured *captured)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  guint *good_frames = &priv->streaming.good_frames;
+
+  if (captured->signal >= STD_SIGNAL_ABSENT)
+    *good_frames = 0;
+  else if (!captured->frame.damaged)
+    ++*good_frames;
+  if (*good_frames < FRAMES_TO_SETTLE || !captured->settled)
+    return TRUE;
+
+  GST_INFO_OBJECT (self, "The signal has come");
+  gst_std_timestamper_set_discarding (priv->streaming.timestamper, FALSE);
+  return gst_std_src_negotiation_stop_waiting (priv->negotiation);
+}
+
+static gboolean
+push_frame (GstStdBaseSrc *self, GstStdCaptured *captured)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  const GstStdPolicy *policy = get_policy (self);
+  const gboolean waiting = gst_std_capture_device_is_waiting (priv->device);
+  /* bttv and saa7134 time out with buffers that hold an old picture. */
+  const gboolean stale =
+      captured->frame.damaged && policy->fill != GST_STD_FILL_NONE;
+  const StdCadence *measured;
+
+  if (captured->signal == STD_SIGNAL_LOST && !waiting &&
+      policy->no_signal == GST_STD_NO_SIGNAL_ERROR) {
+    g_autofree char *device =
+        gst_std_binding_describe (gst_std_base_src_get_binding (self));
+
+    gst_clear_buffer (&captured->frame.buffer);
+    GST_ELEMENT_ERROR (self, RESOURCE, READ,
+        ("%s has no signal. Check the cable and \"input\", or set no-signal to "
+         "pass or drop to carry on without one.",
+            device),
+        (NULL));
+    return FALSE;
+  }
+
+  measured = gst_std_timestamper_push (priv->streaming.timestamper, captured,
+      stale || policy->no_signal == GST_STD_NO_SIGNAL_DROP);
+  if (measured)
+    gst_std_src_standard_set_measured (priv->streaming.standard, measured);
+  return !waiting || measured || stop_waiting_if_settled (self, captured);
+}
+
+/* One step towards a running stream. It pushes nothing, so it can run on the
+ * worker. */
+static gboolean
+restart_device (gpointer user_data)
+{
+  GstStdBaseSrc *self = user_data;
+  const GstStdBaseSrcClass *klass = GST_STD_BASE_SRC_GET_CLASS (self);
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  GstStdCaptured unused;
+  const GstStdPullResult result =
+      gst_std_capture_device_pull (priv->device, G_MAXINT64, &unused);
+
+  if (result == GST_STD_PULL_START)
+    return gst_std_src_negotiation_update_device (priv->negotiation);
+  if (result == GST_STD_PULL_RETURNED && klass->opened)
+    klass->opened (self);
+  return result != GST_STD_PULL_EOS;
+}
+
+static void
+claim_missing_frame (GstStdBaseSrc *self)
+{
+  const GstStdLossCause cause =
+      gst_std_capture_device_get_loss_cause (PRIVATE (self)->device);
+
+  gst_std_timestamper_claim (PRIVATE (self)->streaming.timestamper, &cause);
+}
+
+/* Opening or starting a device can take seconds. Whenever fillers or gaps fall
+ * due, that is left to the worker, so that they go out on time. */
+static gboolean
+fetch_stopped (GstStdBaseSrc *self, gint64 deadline, gboolean overdue)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  gboolean ok;
+
+  if (!gst_std_worker_is_busy (priv->worker) && deadline == G_MAXINT64) {
+    ok = restart_device (self);
+  } else {
+    if (!gst_std_worker_is_busy (priv->worker))
+      gst_std_worker_start (priv->worker);
+    if (!gst_std_worker_wait (priv->worker, deadline, &ok)) {
+      if (overdue)
+        claim_missing_frame (self);
+      return TRUE;
+    }
+  }
+
+  if (priv->streaming.negotiate_later)
+    gst_pad_mark_reconfigure (GST_BASE_SRC_PAD (self));
+  priv->streaming.negotiate_later = FALSE;
+  send_gap (self);
+  return ok && gst_std_src_negotiation_update_pad (priv->negotiation);
+}
+
+static gboolean
+wait_with_sibling (GstStdBaseSrc *self)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  gboolean unused;
+
+  if (gst_std_capture_device_sibling_is_waiting (priv->device, TRUE))
+    gst_std_worker_wait (
+        priv->worker, gst_std_monotonic_now () + SIBLING_POLL, &unused);
+  else
+    priv->streaming.follows_sibling = FALSE;
+  return TRUE;
+}
+
+/* One round of waiting, for a frame or for the time to give one up. */
+static gboolean
+fetch (GstStdBaseSrc *self)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  const gint64 deadline =
+      gst_std_timestamper_deadline (priv->streaming.timestamper,
+          gst_std_src_negotiation_get_late_timeout (priv->negotiation));
+  /* Only a poll that begins after the deadline shows that the frame is not
+   * there: this thread may be held up after an earlier one. */
+  const gboolean overdue = deadline <= gst_std_monotonic_now ();
+  GstStdCaptured captured;
+  GstStdPullResult result;
+
+  if (!overdue)
+    send_gap (self);
+  if (priv->streaming.follows_sibling)
+    return wait_with_sibling (self);
+  if (gst_std_worker_is_busy (priv->worker) ||
+      !gst_std_capture_device_is_streaming (priv->device))
+    return fetch_stopped (self, deadline, overdue);
+
+  result = gst_std_capture_device_pull (priv->device, deadline, &captured);
+  if (result == GST_STD_PULL_FRAME)
+    return push_frame (self, &captured);
+  if (result == GST_STD_PULL_NOTHING && overdue)
+    claim_missing_frame (self);
+  return result != GST_STD_PULL_EOS;
+}
+
+/* GstBaseSrc lets create() run on into a pause, where running time has stopped.
+ */
+static GstFlowReturn
+wait_playing (GstStdBaseSrc *self)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  while (flow == GST_FLOW_OK && g_atomic_int_get (&priv->paused)) {
+    gboolean playing;
+    gint64 resumed_at;
+
+    GST_OBJECT_LOCK (self);
+    playing = priv->playing;
+    resumed_at = priv->resumed_at;
+    g_atomic_int_set (&priv->paused, !playing);
+    GST_OBJECT_UNLOCK (self);
+
+    if (playing)
+      gst_std_timestamper_resume (priv->streaming.timestamper, resumed_at);
+    else
+      flow = gst_base_src_wait_playing (GST_BASE_SRC (self));
+  }
+  return flow;
+}
+
+/* A final error becomes GST_FLOW_EOS, so that muxers finish their files. */
+static GstFlowReturn
+gst_std_base_src_create (GstPushSrc *push, GstBuffer **buffer)
+{
+  GstStdBaseSrc *self = (GstStdBaseSrc *) push;
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  if (g_atomic_int_compare_and_exchange (&priv->rewound, TRUE, FALSE))
+    gst_std_timestamper_rewind (priv->streaming.timestamper);
+
+  *buffer = NULL;
+  while (!*buffer && flow == GST_FLOW_OK &&
+      (flow = wait_playing (self)) == GST_FLOW_OK) {
+    GstStdItem item;
+
+    if (gst_std_timestamper_next (priv->streaming.timestamper, &item))
+      *buffer = make_buffer (self, &item);
+    else if (g_atomic_int_get (&priv->flushing))
+      flow = GST_FLOW_FLUSHING;
+    else if (!fetch (self))
+      flow = GST_FLOW_EOS;
+  }
+  send_gap (self);
+  return flow;
+}
+
+/* States. */
 
 static gboolean
 open_device (GstStdBaseSrc *self)
@@ -110,14 +501,51 @@ gst_std_base_src_provide_clock (GstElement *element)
   return provide ? gst_object_ref (GST_CLOCK (PRIVATE (element)->clock)) : NULL;
 }
 
+static GstStdPolicy
+default_get_policy (GstStdBaseSrc *self)
+{
+  return (GstStdPolicy){ 0 };
+}
+
+static GstStdStreamFuncs
+get_stream_funcs (GstStdBaseSrc *self)
+{
+  const GstStdBaseSrcClass *klass = GST_STD_BASE_SRC_GET_CLASS (self);
+
+  return (GstStdStreamFuncs){ klass->probe_caps, klass->set_format,
+    klass->configure, klass->get_policy, klass->revert };
+}
+
+static StdFinding
+check_standard (GstElement *element, guint64 *key)
+{
+  return gst_std_src_standard_check (
+      PRIVATE (element)->streaming.standard, key);
+}
+
+/* It has the name that v4l2src gives it. */
+static GstCaps *
+new_driver_reference (GstStdBaseSrc *self)
+{
+  g_autoptr (StdNode) node =
+      gst_std_binding_get_node (gst_std_base_src_get_binding (self));
+  g_autofree char *driver = g_strcanon (g_strdup (node->identity.driver),
+      G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_", '-');
+  g_autofree char *name = g_strdup_printf ("timestamp/x-%s-stream", driver);
+
+  return gst_caps_new_empty_simple (name);
+}
+
 static gboolean
 gst_std_base_src_start (GstBaseSrc *base)
 {
   GstStdBaseSrc *self = GST_STD_BASE_SRC (base);
   GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  Streaming *streaming = &priv->streaming;
+  const GstStdStreamFuncs funcs = get_stream_funcs (self);
   g_autoptr (GstClock) clock =
       gst_std_base_src_provide_clock (GST_ELEMENT (self));
-  GstStdFeed *feed;
+  GstStdSrcNegotiation *negotiation;
   gboolean smooth;
 
   if (!open_device (self))
@@ -127,12 +555,23 @@ gst_std_base_src_start (GstBaseSrc *base)
   smooth = priv->timestamps == GST_STD_TIMESTAMPS_SMOOTH;
   GST_OBJECT_UNLOCK (self);
   gst_std_src_stats_reset (priv->stats);
-  gst_std_capture_begin (priv->capture);
-  feed = gst_std_feed_new (
-      self, priv->capture, clock ? priv->clock : NULL, smooth);
+  gst_std_capture_device_begin (priv->device);
+  *streaming =
+      (Streaming){ gst_std_src_standard_new (self, &funcs, get_recovery (self)),
+        gst_std_timestamper_new (GST_ELEMENT (self), clock ? priv->clock : NULL,
+            priv->stats, smooth),
+        gst_caps_new_empty_simple ("timestamp/x-system-monotonic"),
+        new_driver_reference (self), .follows_sibling = TRUE };
+  gst_std_timestamper_set_discarding (
+      streaming->timestamper, gst_std_capture_device_is_waiting (priv->device));
+  negotiation = gst_std_src_negotiation_new (self, &funcs, priv->device,
+      streaming->standard, streaming->timestamper, priv->stats);
 
   GST_OBJECT_LOCK (self);
-  priv->feed = feed;
+  priv->negotiation = negotiation;
+  priv->playing = FALSE;
+  g_atomic_int_set (&priv->paused, FALSE);
+  g_atomic_int_set (&priv->rewound, FALSE);
   GST_OBJECT_UNLOCK (self);
   if (clock)
     gst_element_post_message (GST_ELEMENT (self),
@@ -143,39 +582,64 @@ gst_std_base_src_start (GstBaseSrc *base)
 static gboolean
 gst_std_base_src_stop (GstBaseSrc *base)
 {
-  GstStdBaseSrcPrivate *priv = PRIVATE (base);
-  GstStdFeed *feed;
+  GstStdBaseSrc *self = GST_STD_BASE_SRC (base);
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+  Streaming *streaming = &priv->streaming;
+  GstStdSrcNegotiation *negotiation;
 
-  GST_OBJECT_LOCK (base);
-  feed = g_steal_pointer (&priv->feed);
-  GST_OBJECT_UNLOCK (base);
-  if (!feed)
+  gst_std_worker_join (priv->worker);
+  GST_OBJECT_LOCK (self);
+  negotiation = g_steal_pointer (&priv->negotiation);
+  gst_std_capture_device_set_waiting (priv->device, priv->wait_for_signal);
+  GST_OBJECT_UNLOCK (self);
+  if (!negotiation)
     return TRUE;
 
   gst_std_src_stats_flush (priv->stats);
-  gst_std_feed_free (feed);
-  GST_STD_BASE_SRC_GET_CLASS (base)->reset (GST_STD_BASE_SRC (base));
-  gst_std_capture_end (priv->capture);
+  gst_std_src_negotiation_free (negotiation);
+  gst_std_src_standard_free (streaming->standard);
+  gst_std_timestamper_free (streaming->timestamper);
+  gst_caps_unref (streaming->monotonic_reference);
+  gst_caps_unref (streaming->driver_reference);
+  GST_STD_BASE_SRC_GET_CLASS (self)->reset (self);
+  gst_std_capture_device_end (priv->device);
   return TRUE;
+}
+
+static void
+set_playing (GstStdBaseSrc *self, gboolean playing)
+{
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
+
+  GST_OBJECT_LOCK (self);
+  priv->playing = playing;
+  priv->resumed_at = gst_std_monotonic_now ();
+  if (!playing)
+    g_atomic_int_set (&priv->paused, TRUE);
+  GST_OBJECT_UNLOCK (self);
 }
 
 static GstStateChangeReturn
 gst_std_base_src_change_state (GstElement *element, GstStateChange transition)
 {
   GstStdBaseSrc *self = GST_STD_BASE_SRC (element);
-  GstStdFeed *feed = PRIVATE (self)->feed;
+  GstStdBaseSrcPrivate *priv = PRIVATE (self);
   GstStateChangeReturn result;
 
   if (transition == GST_STATE_CHANGE_NULL_TO_READY && !open_device (self))
     return GST_STATE_CHANGE_FAILURE;
-  if (feed && transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING)
-    gst_std_feed_set_playing (feed, TRUE);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING)
+    set_playing (self, TRUE);
+  if (transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED)
+    g_atomic_pointer_set (&priv->pausing_thread, g_thread_self ());
 
   result = GST_ELEMENT_CLASS (gst_std_base_src_parent_class)
                ->change_state (element, transition);
 
-  if (feed && transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED)
-    gst_std_feed_set_playing (feed, FALSE);
+  if (transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED) {
+    g_atomic_pointer_set (&priv->pausing_thread, NULL);
+    set_playing (self, FALSE);
+  }
   if (transition == GST_STATE_CHANGE_READY_TO_NULL)
     gst_std_binding_close (gst_std_base_src_get_binding (self));
   return result;
@@ -184,22 +648,35 @@ gst_std_base_src_change_state (GstElement *element, GstStateChange transition)
 static gboolean
 gst_std_base_src_unlock (GstBaseSrc *base)
 {
-  gst_std_capture_set_flushing (PRIVATE (base)->capture, TRUE);
+  GstStdBaseSrcPrivate *priv = PRIVATE (base);
+
+  /* Since 1.24 a pause calls this too. If create() then returned FLUSHING after
+   * a quick resume, GstBaseSrc would stop its task for good. */
+  if (g_atomic_pointer_get (&priv->pausing_thread) == g_thread_self ())
+    return TRUE;
+
+  g_atomic_int_set (&priv->flushing, TRUE);
+  gst_std_recovery_wake (get_recovery (GST_STD_BASE_SRC (base)));
+  gst_std_worker_wake (priv->worker);
   return TRUE;
 }
 
 static gboolean
 gst_std_base_src_unlock_stop (GstBaseSrc *base)
 {
-  gst_std_capture_set_flushing (PRIVATE (base)->capture, FALSE);
+  g_atomic_int_set (&PRIVATE (base)->flushing, FALSE);
   return TRUE;
 }
+
+/* Negotiation, queries and events. */
 
 static GstCaps *
 gst_std_base_src_get_caps (GstBaseSrc *base, GstCaps *filter)
 {
-  g_autoptr (GstCaps) caps =
-      gst_std_negotiation_offer (GST_STD_BASE_SRC (base));
+  GstStdBaseSrc *self = GST_STD_BASE_SRC (base);
+  const GstStdStreamFuncs funcs = get_stream_funcs (self);
+  g_autoptr (GstCaps) caps = gst_std_src_standard_probe_caps (
+      self, &funcs, gst_std_base_src_get_binding (self));
 
   if (!caps)
     caps = gst_pad_get_pad_template_caps (base->srcpad);
@@ -213,15 +690,23 @@ gst_std_base_src_negotiate (GstBaseSrc *base)
 {
   GstStdBaseSrcPrivate *priv = PRIVATE (base);
 
-  return gst_std_supply_negotiate (gst_std_feed_get_supply (priv->feed),
-      g_atomic_int_compare_and_exchange (&priv->rechoose, TRUE, FALSE));
+  priv->streaming.negotiate_later = gst_std_worker_is_busy (priv->worker);
+  return priv->streaming.negotiate_later ||
+      gst_std_src_negotiation_negotiate (priv->negotiation,
+          g_atomic_int_compare_and_exchange (&priv->reconfigure, TRUE, FALSE));
 }
 
 static gboolean
 gst_std_base_src_decide_allocation (GstBaseSrc *base, GstQuery *query)
 {
-  return gst_std_supply_decide_allocation (
-      gst_std_feed_get_supply (PRIVATE (base)->feed), query);
+  GstStdBaseSrcPrivate *priv = PRIVATE (base);
+  const gboolean done = priv->streaming.negotiate_later ||
+      gst_std_src_negotiation_decide_allocation (priv->negotiation, query);
+
+  /* Pools come and go with the driver's queue, not with the negotiation. */
+  while (gst_query_get_n_allocation_pools (query) > 0)
+    gst_query_remove_nth_allocation_pool (query, 0);
+  return done;
 }
 
 static gboolean
@@ -234,19 +719,13 @@ gst_std_base_src_query (GstBaseSrc *base, GstQuery *query)
         ->query (base, query);
 
   GST_OBJECT_LOCK (base);
-  if (PRIVATE (base)->feed)
-    gst_std_supply_get_latency (
-        gst_std_feed_get_supply (PRIVATE (base)->feed), &min, &max);
+  if (PRIVATE (base)->negotiation)
+    gst_std_src_negotiation_get_latency (
+        PRIVATE (base)->negotiation, &min, &max);
   GST_OBJECT_UNLOCK (base);
   if (GST_CLOCK_TIME_IS_VALID (min))
     gst_query_set_latency (query, TRUE, min, max);
   return GST_CLOCK_TIME_IS_VALID (min);
-}
-
-static GstFlowReturn
-gst_std_base_src_create (GstPushSrc *push, GstBuffer **buffer)
-{
-  return gst_std_feed_create (PRIVATE (push)->feed, buffer);
 }
 
 static GstPadProbeReturn
@@ -259,12 +738,10 @@ on_event (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
 
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP) {
     gst_event_parse_flush_stop (event, &reset_time);
-    GST_OBJECT_LOCK (user_data);
-    if (reset_time && PRIVATE (user_data)->feed)
-      gst_std_feed_rewind (PRIVATE (user_data)->feed);
-    GST_OBJECT_UNLOCK (user_data);
+    if (reset_time)
+      g_atomic_int_set (&PRIVATE (user_data)->rewound, TRUE);
   } else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS) {
-    /* The final account comes first: after EOS nobody reads the bus. */
+    /* The final stats come first: after EOS nobody reads the bus. */
     gst_std_src_stats_flush (stats);
     gst_std_message_queue_add (
         &messages, user_data, gst_std_src_stats_get_stats (stats));
@@ -299,7 +776,8 @@ gst_std_base_src_get_property (
       GST_OBJECT_UNLOCK (object);
       break;
     case PROP_SIGNAL:
-      g_value_set_boolean (value, gst_std_capture_has_signal (priv->capture));
+      g_value_set_boolean (
+          value, gst_std_capture_device_has_signal (priv->device));
       break;
     case PROP_STATS:
       g_value_take_boxed (value, gst_std_src_stats_get_stats (priv->stats));
@@ -314,7 +792,8 @@ gst_std_base_src_finalize (GObject *object)
 {
   GstStdBaseSrcPrivate *priv = PRIVATE (object);
 
-  gst_std_capture_free (priv->capture);
+  gst_std_worker_free (priv->worker);
+  gst_std_capture_device_free (priv->device);
   gst_std_src_stats_free (priv->stats);
   gst_object_unref (priv->clock);
   G_OBJECT_CLASS (gst_std_base_src_parent_class)->finalize (object);
@@ -323,7 +802,8 @@ gst_std_base_src_finalize (GObject *object)
 void
 gst_std_base_src_setup (GstStdBaseSrc *self, StdRole role)
 {
-  PRIVATE (self)->capture = gst_std_capture_new (GST_ELEMENT (self), role);
+  PRIVATE (self)->device =
+      gst_std_capture_device_new (GST_ELEMENT (self), role, check_standard);
 }
 
 static void
@@ -347,6 +827,7 @@ gst_std_base_src_class_init (GstStdBaseSrcClass *klass)
   base_class->decide_allocation = gst_std_base_src_decide_allocation;
   base_class->query = gst_std_base_src_query;
   GST_PUSH_SRC_CLASS (klass)->create = gst_std_base_src_create;
+  klass->get_policy = default_get_policy;
 
   g_object_class_install_property (object_class, PROP_TIMESTAMPS,
       g_param_spec_enum ("timestamps", "Timestamps",
@@ -373,6 +854,7 @@ gst_std_base_src_init (GstStdBaseSrc *self)
 
   priv->stats = gst_std_src_stats_new (GST_ELEMENT (self));
   priv->clock = gst_std_clock_new ("GstStdSrcClock");
+  priv->worker = gst_std_worker_new (restart_device, self);
   gst_base_src_set_live (GST_BASE_SRC (self), TRUE);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
   gst_pad_add_probe (GST_BASE_SRC_PAD (self),

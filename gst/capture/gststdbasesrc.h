@@ -6,40 +6,12 @@
 
 #include <gst/base/gstpushsrc.h>
 
+#include "capture/gststdsrcstream.h"
 #include "capture/gststdtimestamper.h"
 
 #define GST_TYPE_STD_BASE_SRC (gst_std_base_src_get_type ())
 G_DECLARE_DERIVABLE_TYPE (
     GstStdBaseSrc, gst_std_base_src, GST, STD_BASE_SRC, GstPushSrc)
-
-/* The format that the device was set to. */
-typedef struct {
-  GstCaps *caps; /* fixed, and owned */
-  GstStdCaptureQueueSpec reader; /* a subclass fills in up to "counted" */
-  StdCadence cadence;
-  gboolean pairs; /* two of the driver's buffers make one of ours */
-  StdFormat format; /* of raw video; otherwise zero */
-  guint32 strides[STD_MAX_PLANES]; /* given to set_format(): to ask for, or 0 */
-} GstStdStream;
-
-/* What becomes of frames that are missing, or that show no signal. */
-typedef enum {
-  GST_STD_FILL_NONE,
-  GST_STD_FILL_REPEAT,
-  GST_STD_FILL_BLACK,
-} GstStdFill;
-
-typedef enum {
-  GST_STD_NO_SIGNAL_PASS,
-  GST_STD_NO_SIGNAL_DROP,
-  GST_STD_NO_SIGNAL_ERROR,
-} GstStdNoSignal;
-
-typedef struct {
-  GstStdFill fill;
-  GstStdNoSignal no_signal;
-  gboolean keep_caps; /* even if the standard changes */
-} GstStdPolicy;
 
 /* Every function is called on the streaming thread, except where noted. */
 struct _GstStdBaseSrcClass {
@@ -51,7 +23,9 @@ struct _GstStdBaseSrcClass {
       const StdStandard *standard, gboolean native);
 
   /* With the binding locked: sets the format that suits @peer best. If none
-   * does, it fails without an error. */
+   * does, it fails without an error. It may drop the lock for a moment. It can
+   * run on another thread beside fill() and sent(), so only configure() may use
+   * what it stores. */
   gboolean (*set_format) (GstStdBaseSrc *self, const StdNode *node,
       const StdTuning *tuning, GstCaps *peer, GstStdStream *stream,
       GError **error);
@@ -73,14 +47,14 @@ struct _GstStdBaseSrcClass {
   /* The device was opened, or is back; unlocked, on any thread. */
   void (*opened) (GstStdBaseSrc *self);
 
-  /* Before each negotiation, with no lock held. */
+  /* On any thread, with no lock held. */
   GstStdPolicy (*get_policy) (GstStdBaseSrc *self);
 
   /* Puts back the properties of the last choice, since no new one could be
-   * made after gst_std_base_src_mark_reconfigure(). */
+   * made after gst_std_base_src_mark_reconfigure(). Any thread. */
   void (*revert) (GstStdBaseSrc *self);
 
-  /* A writable stand-in for the empty @item, or NULL. */
+  /* A writable filler for the missing @item, or NULL. */
   GstBuffer *(*fill) (
       GstStdBaseSrc *self, const GstStdItem *item, GstStdFill how);
 
@@ -98,6 +72,9 @@ GstStdSrcStats *gst_std_base_src_get_stats (GstStdBaseSrc *self);
 
 /* Whether to offer a clock at the signal's rate. Any thread. */
 void gst_std_base_src_set_provide_clock (GstStdBaseSrc *self, gboolean provide);
+
+/* Whether to send nothing until the input has a signal. In NULL or READY. */
+void gst_std_base_src_set_wait_for_signal (GstStdBaseSrc *self, gboolean wait);
 
 /* The format is to be chosen anew, even if downstream still takes it. */
 void gst_std_base_src_mark_reconfigure (GstStdBaseSrc *self);

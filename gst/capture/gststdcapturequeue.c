@@ -1,14 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/gststdcapturequeue.h"
 
-#include "capture/gststdborrow.h"
-#include "capture/gststdbytes.h"
+#include <unistd.h>
+
+#include "capture/gststdreadio.h"
+#include "common/device/driver.h"
 #include "memory/gststdimporter.h"
 #include "timing/gststdnow.h"
 
 #define BIT(index) (G_GUINT64_CONSTANT (1) << (index))
 
-/* A third of a second of television, which rides out a slow disk. */
+/* A third of a second of television, which outlasts a slow disk. */
 #define USUAL_DEPTH 8
 /* Some drivers need this many queued and do not say so. */
 #define USUAL_RESERVE 4
@@ -18,13 +20,14 @@ struct GstStdCaptureQueue {
   StdNode *node;
   GstStdCaptureQueueSpec spec;
   GstStdIoMode mode;
-  GstStdBytes *bytes; /* with read(), instead of all that follows */
+  GstStdReadIo *read_io; /* with read(), instead of all that follows */
 
   GstBufferPool *pool; /* over the allocator, or downstream's */
   GstStdAllocator *allocator;
   GstStdImporter *importer;
   guint reserve; /* the driver is to keep this many */
-  guint refusals;
+  gboolean overwrites_lent; /* the driver fills buffers that are not queued */
+  guint failed_pops;
 
   /* Under this lock, which is taken after the allocator's. */
   GMutex lock;
@@ -32,6 +35,95 @@ struct GstStdCaptureQueue {
   guint64 idle; /* of the allocator's: neither lent nor queued */
   gint64 queued_at[STD_MAX_BUFFERS];
 };
+
+/* Sets downstream's pool up for at most @max_buffers of the driver's frames. */
+static gboolean
+activate_import (const GstStdCaptureQueueSpec *spec, guint max_buffers)
+{
+  GstBufferPool *pool = spec->import;
+  const GstAllocationParams params = { .align = sysconf (_SC_PAGESIZE) - 1 };
+  GstStructure *config = gst_buffer_pool_get_config (pool);
+  GstAllocator *allocator = NULL;
+  guint size = 0, needed = 0;
+
+  for (guint i = 0; i < spec->shape.n_planes; i++)
+    needed += spec->shape.sizes[i];
+  gst_buffer_pool_config_get_params (config, NULL, &size, NULL, NULL);
+  gst_buffer_pool_config_set_params (
+      config, spec->caps, MAX (size, needed), 0, max_buffers);
+  gst_buffer_pool_config_get_allocator (config, &allocator, NULL);
+  gst_buffer_pool_config_set_allocator (config, allocator, &params);
+  if (gst_buffer_pool_has_option (pool, GST_BUFFER_POOL_OPTION_VIDEO_META))
+    gst_buffer_pool_config_add_option (
+        config, GST_BUFFER_POOL_OPTION_VIDEO_META);
+
+  /* A pool that refuses has put what it can do in its configuration, or is in
+   * use. Whether it will do shows when its buffers are attached. */
+  if (!gst_buffer_pool_set_config (pool, config))
+    gst_buffer_pool_set_config (pool, gst_buffer_pool_get_config (pool));
+  return gst_buffer_pool_set_active (pool, TRUE);
+}
+
+void
+gst_std_capture_queue_peek_strides (
+    const GstStdCaptureQueueSpec *spec, guint32 strides[STD_MAX_PLANES])
+{
+  GstBufferPoolAcquireParams params = {
+    .flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT
+  };
+  const gboolean imports = spec->io_mode == GST_STD_IO_USERPTR ||
+      spec->io_mode == GST_STD_IO_DMABUF_IMPORT;
+  GstBuffer *buffer = NULL;
+  const GstVideoMeta *meta;
+
+  if (!imports || !spec->import || !activate_import (spec, 0))
+    return;
+  gst_buffer_pool_acquire_buffer (spec->import, &buffer, &params);
+  meta = buffer ? gst_buffer_get_video_meta (buffer) : NULL;
+  for (guint i = 0; meta && meta->stride[0] != spec->layout.strides[0] &&
+       i < MIN (meta->n_planes, spec->shape.n_planes);
+       i++)
+    strides[i] = MAX (meta->stride[i], 0);
+  gst_clear_buffer (&buffer);
+  gst_buffer_pool_set_active (spec->import, FALSE);
+}
+
+/* Takes the pool's @buffer, which the driver has @filled, and returns it in
+ * @layout. That is a copy if the driver put the data at an offset, since the
+ * pool's memory has to stay as it is. */
+static GstBuffer *
+wrap_imported (
+    GstBuffer *buffer, const GstStdLayout *layout, const StdBuffer *filled)
+{
+  gboolean shifted = FALSE;
+  GstBuffer *copy;
+
+  for (guint i = 0; i < layout->shape.n_planes; i++)
+    shifted |= filled->planes[i].offset > 0;
+  if (!shifted &&
+      (layout->shape.n_planes == 1 || gst_buffer_get_video_meta (buffer))) {
+    if (layout->shape.n_planes == 1)
+      gst_buffer_set_size (buffer, layout->shape.sizes[0]);
+    if (!gst_buffer_get_video_meta (buffer))
+      gst_std_layout_add_meta (layout, buffer);
+    return buffer;
+  }
+
+  copy = gst_buffer_new ();
+  for (guint i = 0; i < layout->shape.n_planes; i++) {
+    GstMemory *memory = gst_buffer_peek_memory (buffer, i);
+    const gsize size = layout->shape.sizes[i],
+                room = memory->maxsize - memory->offset;
+
+    gst_buffer_append_memory (copy,
+        gst_memory_copy (memory,
+            (gssize) MIN (filled->planes[i].offset, room - size),
+            (gssize) size));
+  }
+  gst_std_layout_add_meta (layout, copy);
+  gst_buffer_unref (buffer);
+  return copy;
+}
 
 static gboolean
 push_locked (GstStdCaptureQueue *self, const StdBuffer *buffer, GError **error)
@@ -123,11 +215,11 @@ n_queued (GstStdCaptureQueue *self)
 
 gboolean
 gst_std_capture_queue_refill (
-    GstStdCaptureQueue *self, gboolean *hungry, GError **error)
+    GstStdCaptureQueue *self, gboolean *needs_buffers, GError **error)
 {
-  *hungry = FALSE;
-  if (self->bytes) {
-    gst_std_bytes_attend (self->bytes);
+  *needs_buffers = FALSE;
+  if (self->read_io) {
+    gst_std_read_io_prepare (self->read_io);
     return TRUE;
   }
 
@@ -135,7 +227,7 @@ gst_std_capture_queue_refill (
     if (i == QUEUE_TRIES)
       return FALSE;
   }
-  *hungry = self->importer && n_queued (self) < self->reserve;
+  *needs_buffers = self->importer && n_queued (self) < self->reserve;
   return TRUE;
 }
 
@@ -173,7 +265,7 @@ take_memory (GstStdCaptureQueue *self, gboolean import, GError **error)
     self->pool = gst_object_ref (self->spec.import);
     self->importer = gst_std_importer_new (self->queue, &self->spec.layout);
     /* No more buffers than indices, so that each can keep its own. */
-    if (gst_std_borrow_activate (&self->spec, self->queue->count))
+    if (activate_import (&self->spec, self->queue->count))
       return TRUE;
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
         "The next element's pool cannot give %u buffers of %u bytes for %s to "
@@ -199,7 +291,7 @@ set_up_queue (GstStdCaptureQueue *self, GstStdIoMode mode, gboolean import,
 {
   const guint minimum = std_queue_minimum (self->node, self->spec.type);
   const guint asked = gst_std_capture_queue_plan_depth (&self->spec, minimum);
-  gboolean hungry;
+  gboolean needs_buffers;
   guint granted;
 
   self->mode = mode;
@@ -215,7 +307,7 @@ set_up_queue (GstStdCaptureQueue *self, GstStdIoMode mode, gboolean import,
       granted > asked ? MIN (granted - 1, MAX (asked, USUAL_RESERVE))
                       : MIN (MAX (granted / 2, 2), USUAL_RESERVE));
   if (take_memory (self, import, error) &&
-      gst_std_capture_queue_refill (self, &hungry, error)) {
+      gst_std_capture_queue_refill (self, &needs_buffers, error)) {
     /* Downstream's pool may be smaller than the queue. */
     if (import)
       self->reserve = MIN (self->reserve, MAX (n_queued (self) / 2, 1));
@@ -229,8 +321,8 @@ static gboolean
 set_up_read (GstStdCaptureQueue *self, GError **error)
 {
   self->mode = GST_STD_IO_RW;
-  self->bytes = gst_std_bytes_new (self->node, &self->spec, error);
-  return self->bytes != NULL;
+  self->read_io = gst_std_read_io_new (self->node, &self->spec, error);
+  return self->read_io != NULL;
 }
 
 static gboolean
@@ -276,12 +368,12 @@ set_up_best (GstStdCaptureQueue *self, guint modes, GError **error)
     if (!set_up_queue (self, mode, FALSE, &refusal))
       continue;
     /* A DMABUF that downstream holds on to must not block a restart. */
-    if (!gst_std_capture_queue_pins_file (self))
+    if (!gst_std_capture_queue_needs_reopen (self))
       return TRUE;
     drop_buffers (self);
   }
 
-  /* read() has no stamps, so it is no answer to a queue that fails. */
+  /* read() has no timestamps, so it is no fallback for a queue that fails. */
   if (refusal) {
     g_propagate_error (error, g_steal_pointer (&refusal));
     return FALSE;
@@ -299,6 +391,7 @@ gst_std_capture_queue_new (
 
   self->node = std_node_ref (node);
   self->spec = *spec;
+  self->overwrites_lent = std_driver_of (node)->loopback;
   g_mutex_init (&self->lock);
 
   /* Also for read(): it is what switches vivid between raw and sliced VBI. */
@@ -314,7 +407,7 @@ gst_std_capture_queue_new (
 void
 gst_std_capture_queue_free (GstStdCaptureQueue *self)
 {
-  g_clear_pointer (&self->bytes, gst_std_bytes_free);
+  g_clear_pointer (&self->read_io, gst_std_read_io_free);
   drop_buffers (self);
   std_node_unref (self->node);
   g_mutex_clear (&self->lock);
@@ -334,12 +427,12 @@ gst_std_capture_queue_get_depth (const GstStdCaptureQueue *self)
 }
 
 gint64
-gst_std_capture_queue_get_room_since (GstStdCaptureQueue *self)
+gst_std_capture_queue_get_queued_at (GstStdCaptureQueue *self)
 {
   g_autoptr (GMutexLocker) locker G_GNUC_UNUSED =
       g_mutex_locker_new (&self->lock);
-  gint64 since =
-      self->bytes ? gst_std_bytes_get_room_since (self->bytes) : G_MAXINT64;
+  gint64 since = self->read_io ? gst_std_read_io_get_queued_at (self->read_io)
+                               : G_MAXINT64;
 
   for (guint i = 0; self->queue && i < self->queue->count; i++) {
     if (self->queue->queued & BIT (i))
@@ -349,7 +442,7 @@ gst_std_capture_queue_get_room_since (GstStdCaptureQueue *self)
 }
 
 gboolean
-gst_std_capture_queue_pins_file (const GstStdCaptureQueue *self)
+gst_std_capture_queue_needs_reopen (const GstStdCaptureQueue *self)
 {
   return self->mode == GST_STD_IO_RW ||
       (self->mode == GST_STD_IO_DMABUF &&
@@ -357,24 +450,24 @@ gst_std_capture_queue_pins_file (const GstStdCaptureQueue *self)
 }
 
 static StdIoResult
-pop (GstStdCaptureQueue *self, GstStdFrame *frame, GError **error)
+pop (GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error)
 {
   g_autoptr (GMutexLocker) locker G_GNUC_UNUSED =
       g_mutex_locker_new (&self->lock);
   StdIoResult result = std_queue_pop (
-      self->queue, &frame->driver, self->refusals > 0 ? error : NULL);
+      self->queue, &frame->driver, self->failed_pops > 0 ? error : NULL);
   guint64 swallowed;
 
   if (result == STD_IO_DONE) {
-    frame->room_since = self->queued_at[frame->driver.index];
-    self->refusals = 0;
+    frame->queued_at = self->queued_at[frame->driver.index];
+    self->failed_pops = 0;
   }
   if (result != STD_IO_FAILED && result != STD_IO_STRAY)
     return result;
-  if (self->refusals++ > 0)
+  if (self->failed_pops++ > 0)
     return STD_IO_FAILED;
 
-  /* One failure may be a passing one, and a restart would cost frames. */
+  /* One failure may be temporary, and a restart would cost frames. */
   swallowed = std_queue_recount (self->queue);
   self->idle |= self->importer ? 0 : swallowed;
   for (guint i = 0; self->importer && i < self->queue->count; i++) {
@@ -385,15 +478,15 @@ pop (GstStdCaptureQueue *self, GstStdFrame *frame, GError **error)
 }
 
 static void
-wrap (GstStdCaptureQueue *self, GstStdFrame *frame)
+wrap (GstStdCaptureQueue *self, GstStdCaptureFrame *frame)
 {
   const StdBuffer *filled = &frame->driver;
   const guint32 used = filled->planes[0].used;
 
   if (self->importer)
-    frame->buffer = gst_std_borrow_fit (
-        gst_std_importer_detach (self->importer, filled->index),
-        &self->spec.layout, filled);
+    frame->buffer =
+        wrap_imported (gst_std_importer_detach (self->importer, filled->index),
+            &self->spec.layout, filled);
   else
     frame->buffer = gst_std_pool_wrap (GST_STD_POOL (self->pool), filled);
 
@@ -409,20 +502,21 @@ wrap (GstStdCaptureQueue *self, GstStdFrame *frame)
 }
 
 StdIoResult
-gst_std_capture_queue_read (
-    GstStdCaptureQueue *self, GstStdFrame *frame, GError **error)
+gst_std_capture_queue_pop (
+    GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error)
 {
   StdIoResult result;
 
-  if (self->bytes)
-    return gst_std_bytes_read (self->bytes, frame, error);
-  *frame = (GstStdFrame){ .stamped = TRUE };
+  if (self->read_io)
+    return gst_std_read_io_read (self->read_io, frame, error);
+  *frame = (GstStdCaptureFrame){ .stamped = TRUE };
   if ((result = pop (self, frame, error)) != STD_IO_DONE)
     return result;
 
   wrap (self, frame);
   if (self->importer)
     refill_imported (self, NULL);
-  frame->low_on_buffers = n_queued (self) < self->reserve;
+  frame->low_on_buffers =
+      self->overwrites_lent || n_queued (self) < self->reserve;
   return STD_IO_DONE;
 }

@@ -4,7 +4,7 @@
  * outlive it. */
 #pragma once
 
-#include "capture/gststdframe.h"
+#include "capture/gststdcaptureframe.h"
 
 typedef struct GstStdCaptureQueue GstStdCaptureQueue;
 
@@ -22,18 +22,23 @@ guint gst_std_capture_queue_get_depth (const GstStdCaptureQueue *self);
 guint gst_std_capture_queue_plan_depth (
     const GstStdCaptureQueueSpec *spec, guint minimum);
 
-/* Since when the driver has had a place for the next frame. */
-gint64 gst_std_capture_queue_get_room_since (GstStdCaptureQueue *self);
+/* Sets @strides to those of the buffers that @spec would import, if they differ
+ * from the driver's. */
+void gst_std_capture_queue_peek_strides (
+    const GstStdCaptureQueueSpec *spec, guint32 strides[STD_MAX_PLANES]);
 
-/* Whether freeing the reader leaves the queue taken until its file is closed.
- */
-gboolean gst_std_capture_queue_pins_file (const GstStdCaptureQueue *self);
+/* Since when the driver has had a buffer for the next frame. */
+gint64 gst_std_capture_queue_get_queued_at (GstStdCaptureQueue *self);
 
-/* Call before each wait: gives the driver what buffers there are. @hungry tells
- * that it has too few to go on, and that more will not come by themselves. */
+/* Whether the driver's queue stays taken until its file is closed. */
+gboolean gst_std_capture_queue_needs_reopen (const GstStdCaptureQueue *self);
+
+/* Call before each wait: gives the driver what buffers there are.
+ * @needs_buffers tells that it has too few to go on, and that more will not
+ * come by themselves. */
 gboolean gst_std_capture_queue_refill (
-    GstStdCaptureQueue *self, gboolean *hungry, GError **error);
+    GstStdCaptureQueue *self, gboolean *needs_buffers, GError **error);
 
-/* Never blocks. After STD_IO_FAILED the reader is of no more use. */
-StdIoResult gst_std_capture_queue_read (
-    GstStdCaptureQueue *self, GstStdFrame *frame, GError **error);
+/* Never blocks. After STD_IO_FAILED the queue is of no more use. */
+StdIoResult gst_std_capture_queue_pop (
+    GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error);

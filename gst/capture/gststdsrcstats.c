@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/gststdsrcstats.h"
 
-#include "shared/gststdmessagequeue.h"
+#include "shared/gststddropmessage.h"
 
 typedef struct {
   guint64 counts[GST_STD_N_COUNTS];
@@ -90,24 +90,17 @@ gst_std_src_stats_flush (GstStdSrcStats *self)
 {
   const Run run = self->run;
   GstStdMessageQueue messages = { 0 };
-  GstMessage *qos;
 
   if (run.frames == 0)
     return;
   self->run.frames = 0;
 
-  gst_std_message_queue_add (&messages, self->element,
-      gst_structure_new ("v4l2std-drop", "frames", G_TYPE_UINT64, run.frames,
-          "reason", G_TYPE_STRING, std_loss_name (run.reason), "offset",
-          G_TYPE_UINT64, run.offset, "total", G_TYPE_UINT64, self->totals.lost,
-          "running-time", G_TYPE_UINT64, run.start, NULL));
+  gst_std_drop_message_add (
+      &(GstStdDropMessage){ std_loss_name (run.reason), run.frames, run.offset,
+          run.start, run.end - run.start,
+          self->totals.counts[GST_STD_COUNT_DELIVERED], self->totals.lost },
+      TRUE, &messages, self->element);
   gst_std_message_queue_post (&messages, self->element);
-
-  qos = gst_message_new_qos (GST_OBJECT (self->element), TRUE, run.start,
-      run.start, run.start, run.end - run.start);
-  gst_message_set_qos_stats (qos, GST_FORMAT_BUFFERS,
-      self->totals.counts[GST_STD_COUNT_DELIVERED], self->totals.lost);
-  gst_element_post_message (self->element, qos);
 }
 
 void

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A source's account of every frame: delivered, or lost and why. It answers
+/* Counts a source's frames: delivered, or lost and why. It answers
  * "stats", and posts v4l2std-drop and QoS. For the streaming thread, except
  * where noted. */
 #pragma once

@@ -1,6 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/gststdtimestamper.h"
 
+#include "shared/gststddebug.h"
+
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->element)
+
 /* One slot of the timeline, with or without a frame. */
 typedef struct {
   StdSlot slot;
@@ -21,9 +26,11 @@ struct GstStdTimestamper {
   guint64 position; /* of the next slot, in fields */
   gboolean has_ahead;
   Unit ahead; /* comes after the empty slots from @position on */
-  GstStdAbsence absence; /* which explains those */
+  GstStdLossCause cause; /* which explains those */
+  gboolean loss_follows; /* and the next ones too */
   gboolean after_gap;
 
+  gboolean discarding;
   gboolean skipping; /* up to the first frame that starts after @resumed */
   gint64 resumed;
   guint64 offset; /* of the frame in hand */
@@ -60,7 +67,7 @@ gst_std_timestamper_free (GstStdTimestamper *self)
 }
 
 static void
-stamp (GstStdTimestamper *self, Unit *unit)
+set_times (GstStdTimestamper *self, Unit *unit)
 {
   StdSlot slot = unit->slot;
 
@@ -75,7 +82,7 @@ stamp (GstStdTimestamper *self, Unit *unit)
 }
 
 static void
-book_loss (GstStdTimestamper *self, const GstStdItem *item, guint slots)
+count_loss (GstStdTimestamper *self, const GstStdItem *item, guint slots)
 {
   gst_std_src_stats_lose (self->stats, item->loss, self->offset, item->pts,
       GST_CLOCK_TIME_IS_VALID (item->duration) ? slots * item->duration
@@ -91,7 +98,7 @@ abandon_frame (GstStdTimestamper *self)
   if (self->pairs || !self->first_present) {
     self->first.item.loss =
         self->first_present ? STD_LOSS_RECONFIGURE : self->first.item.loss;
-    book_loss (self, &self->first.item, 2);
+    count_loss (self, &self->first.item, 2);
   }
   gst_clear_buffer (&self->first.item.frames[0].buffer);
   self->position++;
@@ -102,7 +109,8 @@ static gboolean
 same_cadence (const StdCadence *a, const StdCadence *b)
 {
   return a->fps_n == b->fps_n && a->fps_d == b->fps_d &&
-      a->steady == b->steady && a->first_field == b->first_field;
+      a->steady == b->steady && a->first_field == b->first_field &&
+      a->analog == b->analog;
 }
 
 void
@@ -120,6 +128,7 @@ gst_std_timestamper_restart (
     std_timeline_set_cadence (self->timeline, cadence);
   }
   self->pairs = pairs;
+  self->loss_follows = FALSE;
 }
 
 void
@@ -131,6 +140,13 @@ gst_std_timestamper_resume (GstStdTimestamper *self, gint64 resumed)
 }
 
 void
+gst_std_timestamper_set_discarding (
+    GstStdTimestamper *self, gboolean discarding)
+{
+  self->discarding = discarding;
+}
+
+void
 gst_std_timestamper_rewind (GstStdTimestamper *self)
 {
   gst_std_timestamper_resume (self, gst_std_monotonic_now ());
@@ -139,11 +155,11 @@ gst_std_timestamper_rewind (GstStdTimestamper *self)
   self->map = gst_std_time_map_new (self->element, self->own_clock);
 }
 
-void
-gst_std_timestamper_admit (
-    GstStdTimestamper *self, const GstStdCaptured *captured, gboolean discard)
+const StdCadence *
+gst_std_timestamper_push (GstStdTimestamper *self,
+    const GstStdCaptured *captured, gboolean needs_signal)
 {
-  const GstStdFrame *frame = &captured->frame;
+  const GstStdCaptureFrame *frame = &captured->frame;
   const StdArrival arrival = { .stamped = frame->stamped,
     .stamp = frame->driver.stamp,
     .flags = frame->driver.flags,
@@ -151,55 +167,68 @@ gst_std_timestamper_admit (
     .field = frame->driver.field,
     .monotonic = captured->monotonic,
     .realtime = captured->realtime,
-    .waited = captured->waited };
+    .waited = captured->waited,
+    .queued_at = frame->queued_at };
   const StdTiming timing = std_timeline_push (self->timeline, &arrival);
+  GstStdItem *item = &self->ahead.item;
 
-  self->ahead = (Unit){ timing.slot, timing.driver_start,
-    { .frames = { *frame },
-        .loss = captured->sight >= GST_STD_SIGHT_BLIND ? STD_LOSS_NO_SIGNAL
-                                                       : STD_LOSS_DAMAGED,
-        .stamp_kind = timing.stamp_kind,
-        .sight = captured->sight,
-        .waited = captured->waited,
-        .jump = timing.discont } };
-  self->absence = captured->absence;
+  /* A frame from before a loss has the signal of that time. */
+  if (!timing.loss_follows)
+    item->signal = captured->signal;
+  if (!self->loss_follows)
+    self->cause = captured->cause;
+  self->loss_follows = timing.loss_follows;
   self->has_ahead = !timing.surplus;
+  self->ahead.slot = timing.slot;
+  self->ahead.driver_start = timing.driver_start;
+  item->frames[0] = *frame;
+  item->loss =
+      item->signal >= STD_SIGNAL_ABSENT ? STD_LOSS_NO_SIGNAL : STD_LOSS_DAMAGED;
+  item->timestamp_kind = timing.stamp_kind;
+  item->waited = captured->waited;
+  item->jump = timing.discont;
 
-  if (discard || timing.surplus)
-    gst_clear_buffer (&self->ahead.item.frames[0].buffer);
-  if (timing.surplus)
+  if (timing.surplus || (needs_signal && item->signal >= STD_SIGNAL_ABSENT))
+    gst_clear_buffer (&item->frames[0].buffer);
+  if (timing.surplus && !self->discarding) {
+    GST_DEBUG_OBJECT (self->element,
+        "Dropping sequence %u, whose slot is taken", frame->driver.sequence);
     gst_std_src_stats_count (self->stats, GST_STD_COUNT_SURPLUS);
+  }
   gst_std_src_stats_set_timing (self->stats,
       std_timeline_get_rate_ppm (self->timeline),
       std_timeline_get_jitter (self->timeline));
+  return timing.rate_changed ? std_timeline_get_cadence (self->timeline) : NULL;
 }
 
 gint64
-gst_std_timestamper_deadline (const GstStdTimestamper *self, gint64 patience)
+gst_std_timestamper_deadline (
+    const GstStdTimestamper *self, gint64 late_timeout)
 {
-  const gint64 deadline = self->timeline
-      ? std_timeline_deadline (self->timeline, patience)
+  const gint64 deadline = self->timeline && !self->discarding
+      ? std_timeline_deadline (self->timeline, late_timeout)
       : STD_TIME_NONE;
 
   return deadline == STD_TIME_NONE ? G_MAXINT64 : deadline;
 }
 
 static Unit
-empty_unit (StdSlot slot, const GstStdAbsence *absence)
+empty_unit (StdSlot slot, const GstStdLossCause *cause)
 {
   const gboolean overrun =
-      absence->loss == STD_LOSS_DRIVER && slot.start < absence->room_since;
+      cause->loss == STD_LOSS_DRIVER && slot.start < cause->queued_at;
 
   return (Unit){ slot, slot.start,
-    { .loss = overrun ? STD_LOSS_CONSUMER : absence->loss } };
+    { .loss = overrun ? STD_LOSS_CONSUMER : cause->loss } };
 }
 
 void
 gst_std_timestamper_claim (
-    GstStdTimestamper *self, const GstStdAbsence *absence)
+    GstStdTimestamper *self, const GstStdLossCause *cause)
 {
-  self->ahead = empty_unit (std_timeline_claim (self->timeline), absence);
-  self->absence = *absence;
+  if (!self->loss_follows || cause->loss != STD_LOSS_DRIVER)
+    self->cause = *cause;
+  self->ahead = empty_unit (std_timeline_claim (self->timeline), &self->cause);
   self->has_ahead = TRUE;
 }
 
@@ -215,7 +244,7 @@ next_unit (GstStdTimestamper *self, Unit *unit)
   if (self->position < target) {
     *unit = empty_unit (std_timeline_predict (self->timeline,
                             self->position / 2, self->position % 2 == 1),
-        &self->absence);
+        &self->cause);
   } else {
     *unit = self->ahead;
     self->ahead.item.frames[0].buffer = NULL;
@@ -225,7 +254,7 @@ next_unit (GstStdTimestamper *self, Unit *unit)
   self->position +=
       std_cadence_stride (std_timeline_get_cadence (self->timeline));
 
-  /* After a gap, the gap says all that there is to say. */
+  /* The gap before it has marked the discontinuity already. */
   unit->item.jump &= !self->after_gap;
   self->after_gap = !unit->item.frames[0].buffer;
   return TRUE;
@@ -237,7 +266,7 @@ pass_field (GstStdTimestamper *self, Unit *unit)
 {
   const gboolean present = unit->item.frames[0].buffer != NULL;
 
-  stamp (self, unit);
+  set_times (self, unit);
   if (!unit->slot.second_field) {
     self->first = *unit;
     self->first.item.frames[0].buffer = NULL;
@@ -247,7 +276,7 @@ pass_field (GstStdTimestamper *self, Unit *unit)
   if (present && (!unit->slot.second_field || !self->first_present))
     gst_std_src_stats_count (self->stats, GST_STD_COUNT_DELIVERED);
   else if (unit->slot.second_field && !self->first_present)
-    book_loss (self, &self->first.item, 2);
+    count_loss (self, &self->first.item, 2);
   self->offset += unit->slot.second_field ? 1 : 0;
 }
 
@@ -261,7 +290,7 @@ complete_pair (GstStdTimestamper *self, Unit *unit)
   *item = self->first.item;
   self->first.item.frames[0].buffer = NULL;
   item->frames[1] = second.frames[0];
-  item->sight = MAX (item->sight, second.sight);
+  item->signal = MAX (item->signal, second.signal);
   item->waited = second.waited;
   if (GST_CLOCK_TIME_IS_VALID (item->duration))
     item->duration += unit->slot.duration;
@@ -287,7 +316,7 @@ place (GstStdTimestamper *self, Unit *unit)
   if (unit->slot.second_field)
     complete_pair (self, unit);
   else
-    stamp (self, unit);
+    set_times (self, unit);
   if (self->pairs && !unit->slot.second_field) {
     self->first = *unit;
     self->first_present = unit->item.frames[0].buffer != NULL;
@@ -297,7 +326,7 @@ place (GstStdTimestamper *self, Unit *unit)
   if (unit->item.frames[0].buffer)
     gst_std_src_stats_count (self->stats, GST_STD_COUNT_DELIVERED);
   else
-    book_loss (self, &unit->item, 1);
+    count_loss (self, &unit->item, 1);
   self->offset++;
   return TRUE;
 }
@@ -309,7 +338,8 @@ gst_std_timestamper_next (GstStdTimestamper *self, GstStdItem *item)
 
   while (next_unit (self, &unit)) {
     if (self->skipping &&
-        (unit.slot.second_field || unit.slot.start < self->resumed)) {
+        (self->discarding || unit.slot.second_field ||
+            unit.slot.start < self->resumed)) {
       gst_clear_buffer (&unit.item.frames[0].buffer);
       continue;
     }

@@ -1,26 +1,31 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Puts captured frames in their places in time, and names the places that stay
- * empty: out comes every frame number once, in order, each with its PTS and
+/* Gives captured frames their offset and PTS, and finds the missing ones: out
+ * comes every frame number once, in order, each with its PTS and
  * entered in the stats. For the streaming thread. */
 #pragma once
 
-#include "capture/gststdcapture.h"
+#include "capture/gststdcapturedevice.h"
 #include "capture/gststdsrcstats.h"
 #include "common/timing/timeline.h"
 #include "timing/gststdtimemap.h"
 
+#define GST_STD_SIGHT_CONFIRMED STD_SIGNAL_PRESENT
+#define GST_STD_SIGHT_BLIND STD_SIGNAL_ABSENT
+
 /* What is to become one buffer: a frame or, in alternate mode, a field. */
 typedef struct {
-  /* The caller owns these buffers. Without the first, the place is empty. The
+  /* The caller owns these buffers. Without the first, the frame is missing. The
    * second is there when two fields are to be woven. */
-  GstStdFrame frames[2];
-  StdLoss loss; /* why it is empty */
-  StdTimestampKind stamp_kind;
+  GstStdCaptureFrame frames[2];
+  StdLoss loss; /* why it is missing */
+  StdTimestampKind timestamp_kind;
 
   guint64 offset;
   gboolean second_field;
   GstClockTime pts, duration;
-  GstStdSight sight;
+  union {
+    StdSignalState signal, sight;
+  };
   gboolean waited; /* the source is not behind the device */
   gboolean jump; /* the signal's phase changed */
 } GstStdItem;
@@ -42,18 +47,25 @@ void gst_std_timestamper_restart (
  * time stood still: it is neither delivered nor lost. */
 void gst_std_timestamper_resume (GstStdTimestamper *self, gint64 resumed);
 
+/* While @discarding, frames are measured but neither delivered nor lost. */
+void gst_std_timestamper_set_discarding (
+    GstStdTimestamper *self, gboolean discarding);
+
 /* Running time starts again from zero. */
 void gst_std_timestamper_rewind (GstStdTimestamper *self);
 
 /* FALSE when nothing is due. Only then may the functions below be called. */
 gboolean gst_std_timestamper_next (GstStdTimestamper *self, GstStdItem *item);
 
-/* Takes the frame's buffer. With @discard it counts as missing. */
-void gst_std_timestamper_admit (
-    GstStdTimestamper *self, const GstStdCaptured *captured, gboolean discard);
+/* Takes the frame's buffer. With @needs_signal, one that has none counts as
+ * missing. Returns the frames' cadence if their rate has just turned out to be
+ * another standard's, and otherwise NULL. */
+const StdCadence *gst_std_timestamper_push (GstStdTimestamper *self,
+    const GstStdCaptured *captured, gboolean needs_signal);
 
-/* When the next frame is @patience late, or G_MAXINT64; and giving it up. */
+/* When the next frame is @late_timeout late, or G_MAXINT64; and giving it up.
+ */
 gint64 gst_std_timestamper_deadline (
-    const GstStdTimestamper *self, gint64 patience);
+    const GstStdTimestamper *self, gint64 late_timeout);
 void gst_std_timestamper_claim (
-    GstStdTimestamper *self, const GstStdAbsence *absence);
+    GstStdTimestamper *self, const GstStdLossCause *cause);

@@ -1,9 +1,23 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* vbisrc: VBI capture, in whichever form downstream asks for. */
+/**
+ * SECTION:element-vbisrc
+ * @title: vbisrc
+ *
+ * Captures the vertical blanking interval from a V4L2 device, in whichever form
+ * downstream asks for: raw samples, sliced lines, Teletext or captions. A
+ * buffer has the PTS of the video frame that it belongs to.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 -e vbisrc ! application/x-t42 ! filesink location=tape.t42
+ * ]|
+ */
 #include "capture/gststdbasesrc.h"
 #include "capture/gststdcaptureelements.h"
 #include "capture/gststdvbiformat.h"
+#include "common/device/driver.h"
 #include "common/device/vbi-format.h"
+#include "shared/gststddebug.h"
 #include "vbi/gststdvbiconverter.h"
 
 #define ROLE STD_ROLE_VBI_CAPTURE
@@ -22,12 +36,10 @@ struct _GstStdVbiSrc {
   GstStdBaseSrc parent;
 
   /* Under the object lock. */
-  GstStdVbiSrcSettings wishes;
+  GstStdVbiSrcSettings settings;
   GstStdVbiRecovery recovery;
 
-  /* The streaming thread's. */
-  GstStdVbiInfo in, out;
-  gboolean chosen; /* and the converter does not know yet */
+  GstStdVbiInfo in, out; /* from set_format(), for configure() */
   GstStdVbiConverter *converter;
 };
 
@@ -40,31 +52,23 @@ static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_STD_VBI_ALL_CAPS));
 
 static GstStdVbiSrcSettings
-get_wishes (GstStdVbiSrc *self)
+get_settings (GstStdVbiSrc *self)
 {
-  GstStdVbiSrcSettings wishes;
+  GstStdVbiSrcSettings settings;
 
   GST_OBJECT_LOCK (self);
-  wishes = self->wishes;
+  settings = self->settings;
   GST_OBJECT_UNLOCK (self);
-  return wishes;
+  return settings;
 }
 
 static GstCaps *
 gst_std_vbi_src_probe_caps (GstStdBaseSrc *base, const StdNode *node,
     const StdStandard *standard, gboolean native)
 {
-  const GstStdVbiSrcSettings wishes = get_wishes (GST_STD_VBI_SRC (base));
+  const GstStdVbiSrcSettings settings = get_settings (GST_STD_VBI_SRC (base));
 
-  return gst_std_vbi_format_probe_caps (node, standard, &wishes, native);
-}
-
-/* These overwrite the last four samples of a frame that is read(). */
-static gboolean
-appends_counter (const StdNode *node)
-{
-  return g_strv_contains ((const char *const[]){ "bttv", "cx18", "ivtv", NULL },
-      node->identity.driver);
+  return gst_std_vbi_format_probe_caps (node, standard, &settings, native);
 }
 
 static gboolean
@@ -73,23 +77,23 @@ gst_std_vbi_src_set_format (GstStdBaseSrc *base, const StdNode *node,
     GError **error)
 {
   GstStdVbiSrc *self = GST_STD_VBI_SRC (base);
-  const GstStdVbiSrcSettings wishes = get_wishes (self);
-  GstStdVbiFormat choice;
+  const GstStdVbiSrcSettings settings = get_settings (self);
+  GstStdVbiFormat format;
   GstStdLayout layout;
   gboolean sliced;
 
   if (!gst_std_vbi_format_set (
-          node, &tuning->standard, &wishes, peer, &choice, error))
+          node, &tuning->standard, &settings, peer, &format, error))
     return FALSE;
 
-  self->in = choice.in;
-  self->out = choice.out;
-  self->chosen = TRUE;
-  sliced = choice.in.form == GST_STD_VBI_FORM_SLICED;
-  layout = gst_std_layout_plain (choice.size);
-  *stream = (GstStdStream){ choice.caps,
+  self->in = format.in;
+  self->out = format.out;
+  sliced = format.in.form == GST_STD_VBI_FORM_SLICED;
+  layout = gst_std_layout_plain (format.size);
+  *stream = (GstStdStream){ format.caps,
     { std_vbi_buffer_type (ROLE, sliced), layout.shape, layout,
-        .variable = sliced, .counted = !sliced && appends_counter (node) },
+        .variable = sliced,
+        .counted = !sliced && std_driver_of (node)->vbi_read_counter },
     { .fps_n = tuning->standard.rate.n,
         .fps_d = tuning->standard.rate.d,
         .steady = TRUE } };
@@ -103,13 +107,8 @@ gst_std_vbi_src_configure (
   GstStdVbiSrc *self = GST_STD_VBI_SRC (base);
   GstStdVbiOptions options = { .live = TRUE };
 
-  /* Tape recovery would forget its training. */
-  if (!self->chosen)
-    return TRUE;
-  self->chosen = FALSE;
-
   GST_OBJECT_LOCK (self);
-  options.services = self->wishes.services;
+  options.services = self->settings.services;
   options.recovery = self->recovery;
   GST_OBJECT_UNLOCK (self);
   if (!self->converter)
@@ -125,7 +124,6 @@ gst_std_vbi_src_process (GstStdBaseSrc *base, GstStdItem *item)
   GstBuffer *frame = g_steal_pointer (&item->frames[0].buffer);
   g_autoptr (GstEvent) gap = NULL;
   GstBuffer *buffer = NULL;
-  GstMessage *message;
 
   if (item->frames[0].low_on_buffers) {
     GstBuffer *copy = gst_buffer_copy_deep (frame);
@@ -141,8 +139,7 @@ gst_std_vbi_src_process (GstStdBaseSrc *base, GstStdItem *item)
   GST_BUFFER_OFFSET (frame) = item->offset;
   if (gst_std_vbi_converter_push (self->converter, frame, item->pts, NULL))
     gst_std_vbi_converter_pull (self->converter, &buffer, &gap);
-  while ((message = gst_std_vbi_converter_pop_message (self->converter)))
-    gst_element_post_message (GST_ELEMENT (self), message);
+  gst_std_vbi_converter_post_messages (self->converter);
   return buffer ? gst_buffer_make_writable (buffer) : NULL;
 }
 
@@ -166,13 +163,13 @@ gst_std_vbi_src_set_property (
   GST_OBJECT_LOCK (self);
   switch (id) {
     case PROP_SERVICES:
-      self->wishes.services = g_value_get_flags (value);
+      self->settings.services = g_value_get_flags (value);
       break;
     case PROP_RECOVERY:
       self->recovery = g_value_get_enum (value);
       break;
     case PROP_SLICER:
-      self->wishes.slicer = g_value_get_enum (value);
+      self->settings.slicer = g_value_get_enum (value);
       break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
@@ -193,13 +190,13 @@ gst_std_vbi_src_get_property (
   GST_OBJECT_LOCK (self);
   switch (id) {
     case PROP_SERVICES:
-      g_value_set_flags (value, self->wishes.services);
+      g_value_set_flags (value, self->settings.services);
       break;
     case PROP_RECOVERY:
       g_value_set_enum (value, self->recovery);
       break;
     case PROP_SLICER:
-      g_value_set_enum (value, self->wishes.slicer);
+      g_value_set_enum (value, self->settings.slicer);
       break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
@@ -240,6 +237,7 @@ gst_std_vbi_src_class_init (GstStdVbiSrcClass *klass)
           slicer_type, GST_STD_SLICER_AUTO, GST_STD_PARAM_READY));
   gst_type_mark_as_plugin_api (slicer_type, 0);
 
+  gst_std_debug_register (element_class, "vbisrc", "V4L2 VBI source");
   gst_element_class_add_static_pad_template (element_class, &src_template);
   gst_element_class_set_static_metadata (element_class, "V4L2 VBI source",
       "Source/VBI/Hardware",
@@ -252,5 +250,5 @@ static void
 gst_std_vbi_src_init (GstStdVbiSrc *self)
 {
   gst_std_base_src_setup (GST_STD_BASE_SRC (self), ROLE);
-  self->wishes.services = STD_VBI_ALL_SERVICES;
+  self->settings.services = STD_VBI_ALL_SERVICES;
 }

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "common/device/driver.h"
 #include "common/device/event.h"
 #include "shared/gststddebug.h"
 #include "timing/gststdnow.h"
@@ -197,6 +198,9 @@ gst_std_recovery_fail (GstStdRecovery *self, const GError *error)
     stop_stream (self, STD_LOSS_UNPLUGGED);
     gst_std_binding_disconnect (self->binding);
     std_watchdog_gone (&self->watchdog, now);
+  } else if (g_error_matches (error, STD_ERROR, STD_ERROR_NO_SIGNAL)) {
+    stop_stream (self, STD_LOSS_NO_SIGNAL);
+    std_watchdog_no_signal (&self->watchdog, now);
   } else {
     stop_stream (self, STD_LOSS_ERROR);
     std_watchdog_failed (&self->watchdog, now);
@@ -271,7 +275,10 @@ describe_outage (const GstStdRecovery *self)
   if (std_role_is_output (self->role))
     return "has stopped taking frames";
   if (!self->watchdog.status)
-    return "has no signal on its input";
+    return self->node && self->watchdog.state == STD_WATCHDOG_FLOWING &&
+            std_driver_of (self->node)->signal == STD_DRIVER_SIGNAL_QUERYSTD
+        ? "has no signal on its input, or one without colour"
+        : "has no signal on its input";
   if (self->watchdog.state == STD_WATCHDOG_STOPPED)
     return "cannot be restarted";
   return self->watchdog.state == STD_WATCHDOG_STARTING
@@ -287,7 +294,17 @@ report_signal (GstStdRecovery *self)
       ? NULL
       : g_strdup_printf ("%s %s.", device, describe_outage (self));
 
-  gst_std_message_queue_signal (&self->messages, self->element, cause);
+  if (!cause || !self->funcs->is_waiting ||
+      !self->funcs->is_waiting (self->user_data) ||
+      self->watchdog.state == STD_WATCHDOG_GONE) {
+    gst_std_message_queue_signal (&self->messages, self->element, cause);
+    return;
+  }
+  gst_std_message_queue_add (&self->messages, self->element,
+      gst_structure_new (
+          "v4l2std-signal", "present", G_TYPE_BOOLEAN, FALSE, NULL));
+  gst_std_message_queue_info (
+      &self->messages, self->element, "Waiting for a signal: %s", cause);
 }
 
 static void

@@ -18,6 +18,9 @@ typedef struct {
 
   /* Optional. Gives the arguments of std_watchdog_standard(). */
   StdFinding (*check_standard) (gpointer user_data, guint64 *key);
+
+  /* Optional. Whether a missing signal is expected, and needs no warning. */
+  gboolean (*is_waiting) (gpointer user_data);
 } GstStdRecoveryFuncs;
 
 typedef enum {

@@ -54,6 +54,25 @@ gst_std_clock_new (const char *name)
       "clock-type", GST_CLOCK_TYPE_OTHER, NULL));
 }
 
+void
+gst_std_clock_set_provided (
+    GstStdClock *self, GstElement *element, gboolean provide)
+{
+  GstObject *object = GST_OBJECT (element);
+  gboolean before;
+
+  GST_OBJECT_LOCK (element);
+  before = GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+  GST_OBJECT_FLAG_UNSET (element, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+  GST_OBJECT_FLAG_SET (element, provide ? GST_ELEMENT_FLAG_PROVIDE_CLOCK : 0);
+  GST_OBJECT_UNLOCK (element);
+
+  if (provide != before)
+    gst_element_post_message (element,
+        provide ? gst_message_new_clock_provide (object, GST_CLOCK (self), TRUE)
+                : gst_message_new_clock_lost (object, GST_CLOCK (self)));
+}
+
 GstClockTime
 gst_std_clock_steer (GstStdClock *self, const StdCadence *cadence,
     const StdSlot *slot, GstClockTime earliest)

@@ -17,6 +17,11 @@ G_DECLARE_FINAL_TYPE (
  * and keeps its last rate when steering stops. */
 GstStdClock *gst_std_clock_new (const char *name);
 
+/* Sets whether @element offers the clock, and tells its bin of a change. With
+ * no lock held. */
+void gst_std_clock_set_provided (
+    GstStdClock *self, GstElement *element, gboolean provide);
+
 /* Steers by a slot of the owner's timeline, in order, and returns the slot's
  * exact start in the clock's internal time. A first slot starts no sooner than
  * @earliest. A source leaves this to gst_std_time_map_stamp(). Any thread. */

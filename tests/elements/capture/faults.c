@@ -193,7 +193,7 @@ GST_START_TEST (a_card_that_stays_away_leaves_a_finished_file)
   g_autofree char *folder = g_dir_make_tmp (NULL, NULL);
   g_autofree char *path = g_build_filename (folder, "tape.mkv", NULL);
   Rig *rig = rig_new ("em28xx,@25,unplug",
-      "stdsrc name=src fill=black %s ! video/x-raw,width=128,height=96 ! "
+      "stdsrc name=src fill=black %s ! video/x-raw,width=160,height=120 ! "
       "matroskamux ! filesink location=\"%s\"",
       timeouts[__i__].property, path);
   gint64 duration = 0;

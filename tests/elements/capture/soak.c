@@ -74,7 +74,7 @@ GST_START_TEST (a_random_schedule_ends_well)
       "%s,%s,crop,sizes=scaler,picture=none,signal=PAL,seed=%d", model,
       PICK (random, habits), __i__);
   g_autoptr (Rig) rig = rig_new (card,
-      "stdsrc name=src %s ! video/x-raw,width=128 ! fakesink name=sink vbisrc "
+      "stdsrc name=src %s ! video/x-raw,width=160 ! fakesink name=sink vbisrc "
       "name=vbi ! fakesink",
       PICK (random, videos));
   GQueue *held = rig_hold (rig, "sink", g_rand_int_range (random, 0, 10));

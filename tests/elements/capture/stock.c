@@ -252,8 +252,9 @@ GST_START_TEST (the_provider_lists_nodes_and_changes_nothing)
             ? "tv"
             : "-");
   }
+  /* The webcam is left to the stock provider. */
   assert_equals_string (listed->str,
-      "stdsrc /dev/video0 - video/x-raw -;stdsrc /dev/video1 /dev/vbi0 "
+      "stdsrc /dev/video1 /dev/vbi0 "
       "video/x-raw tv;vbisrc /dev/vbi0 /dev/video1 application/x-vbi-raw tv;");
   assert_equals_uint64 (sim_counters ().changes, 0);
   assert_equals_int (sim_counters ().open_fds, 0);

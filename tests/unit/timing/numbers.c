@@ -59,19 +59,15 @@ test_random_loss (void)
 static void
 test_sequence_wrap (void)
 {
-  for (guint exact = 0; exact < 2; exact++) {
-    StdCadence cadence = pal_fields;
+  g_auto (Rig) rig = rig_new (&pal_fields, 1);
 
-    cadence.exact_sequence = exact;
-    g_auto (Rig) rig = rig_new (&cadence, 1);
-    rig.sequence_base = (guint32) -128;
-    rig_run (&rig, 300);
+  rig.sequence_base = (guint32) -128;
+  rig_run (&rig, 300);
 
-    /* vivid halves a 32-bit count of fields, so that it wraps at 2^31. */
-    rig.sequence_base += 1U << 31;
-    rig_run (&rig, 300);
-    g_assert_cmpuint (rig.disconts, ==, 1);
-  }
+  /* vivid halves a 32-bit count of fields, so that it wraps at 2^31. */
+  rig.sequence_base += 1U << 31;
+  rig_run (&rig, 300);
+  g_assert_cmpuint (rig.disconts, ==, 1);
 }
 
 /* vivid does this when its thread is woken twice within one frame. */
@@ -81,9 +77,11 @@ test_frame_delivered_twice (void)
   for (guint variant = 0; variant < 4; variant++) {
     StdCadence cadence = variant % 2 ? pal : pal_fields;
 
-    cadence.exact_sequence = variant < 2;
     g_auto (Rig) rig = rig_new (&cadence, variant);
-    run_with_loss (&rig, 1000);
+    if (variant < 2)
+      rig_run (&rig, 20);
+    else
+      run_with_loss (&rig, 1000);
     for (guint i = 0; i < 10; i++) {
       Capture capture = rig_capture (&rig);
 
@@ -126,14 +124,14 @@ test_bursts (void)
 
     rig.sequence = seed % N_SEQUENCES;
     rig.stamps = seed % 3 ? STAMPS_MONOTONIC : STAMPS_READ;
-    rig.patience = seed % 2 ? 20 * MS : 0;
+    rig.late_timeout = seed % 2 ? 20 * MS : 0;
     rig.ppm = g_rand_double_range (rig.rand, -1000, 1000);
     for (guint i = 0; i < G_N_ELEMENTS (bursts); i++) {
       rig_run (&rig, 100);
       rig_lose (&rig, bursts[i]);
     }
     rig_run (&rig, 100);
-    g_assert_cmpuint (rig.patience ? rig.claimed : rig.lost, ==, 306);
+    g_assert_cmpuint (rig.late_timeout ? rig.claimed : rig.lost, ==, 306);
     g_assert_cmpuint (rig.lost + rig.claimed, ==, 306);
   }
 }
@@ -159,13 +157,14 @@ test_fillers_are_on_time (void)
   }
 }
 
-/* Frames that always come later than the source's patience are not overdue. */
+/* Frames that always come later than the source's late_timeout are not overdue.
+ */
 static void
 test_slow_handover (void)
 {
   g_auto (Rig) rig = rig_new (&pal, 1);
 
-  rig.patience = 20 * MS;
+  rig.late_timeout = 20 * MS;
   for (guint i = 0; i < 400; i++) {
     Capture capture = rig_capture (&rig);
 
@@ -196,7 +195,7 @@ play_tapes (const char *name, const Tape *tape, guint n_seeds)
     gdouble jumps = 0;
 
     rig.sequence = seed % N_SEQUENCES;
-    rig.patience = seed % 2 ? 20 * MS : 0;
+    rig.late_timeout = seed % 2 ? 20 * MS : 0;
     rig.spike = tape->spike;
     rig.ppm = tape->ppm;
     run_unchecked (&rig, 50);
@@ -261,14 +260,14 @@ test_late_then_early (void)
     g_auto (Rig) rig = rig_new (&pal, delay);
 
     rig.sequence = delay % N_SEQUENCES;
-    rig.patience = delay % 2 ? 20 * MS : 0;
+    rig.late_timeout = delay % 2 ? 20 * MS : 0;
     rig_run (&rig, 100);
     stall_driver (&rig, delay * MS);
     g_assert_cmpfloat_with_epsilon (rig_run (&rig, 1), 2 * MS, 2 * MS);
     g_assert_cmpuint (rig.surplus, ==, rig.lost + rig.claimed);
 
     /* Off the grid, a late buffer is not even taken for a loss. */
-    if (!rig.patience && delay < 400 && ABS ((gint) delay % 40 - 20) < 8)
+    if (!rig.late_timeout && delay < 400 && ABS ((gint) delay % 40 - 20) < 8)
       g_assert_cmpuint (rig.lost, ==, 0);
     rig_run (&rig, 50);
   }
@@ -286,7 +285,7 @@ test_blocked_consumer (void)
 
     rig.sequence = seed % N_SEQUENCES;
     rig.stamps = seed / N_SEQUENCES % N_STAMPS;
-    rig.patience = 20 * MS;
+    rig.late_timeout = 20 * MS;
     rig.start += STD_SECOND;
     rig_run (&rig, 100);
     rig.now += blocked * 40 * MS + 10 * MS;
@@ -330,11 +329,13 @@ test_consumer_too_slow (void)
 /* As vivid's thread does on a starved machine: it wakes late, numbers the
  * frame by the nearest time, and may be held up again before it stamps it.
  * Returns the losses reported beyond the sequence's, and in @first_delay how
- * many frames late the first stamp was. */
+ * many frames late the first stamp was. @misnumbered counts the frames after
+ * the hundredth that are dropped, or out of step with the one before. */
 static gint64
-run_starved_vivid (Rig *rig, gint64 *first_delay)
+run_starved_vivid (Rig *rig, gint64 *first_delay, guint *misnumbered)
 {
   guint64 skipped = 0;
+  gint64 last_error = 0;
 
   for (guint i = 0; i < 1000; i++) {
     const gint64 now = rig->now;
@@ -351,10 +352,11 @@ run_starved_vivid (Rig *rig, gint64 *first_delay)
     capture.arrival.stamp = capture.done + 36 * MS;
     if (i == 0)
       *first_delay = llround ((capture.done - rig->start) / (40 * MS));
-    if (std_timeline_get_cadence (rig->timeline)->exact_sequence)
-      rig_expect (rig, &capture);
-    else
-      rig_dequeue (rig, &capture);
+
+    const StdTiming timing = rig_dequeue (rig, &capture);
+    const gint64 error = timing.slot.number - capture.number;
+    *misnumbered += i >= 100 && (timing.surplus || error != last_error);
+    last_error = timing.surplus ? last_error : error;
   }
   return rig->lost - skipped;
 }
@@ -362,26 +364,22 @@ run_starved_vivid (Rig *rig, gint64 *first_delay)
 static void
 test_starved_vivid (void)
 {
-  StdCadence exact = pal;
-  guint beyond_one = 0;
+  guint beyond_one = 0, misnumbered = 0;
 
-  exact.exact_sequence = TRUE;
   for (guint seed = 0; seed < seeds (100); seed++) {
-    g_auto (Rig) known = rig_new (&exact, seed);
-    g_auto (Rig) unknown = rig_new (&pal, seed);
+    g_auto (Rig) rig = rig_new (&pal, seed);
     gint64 first_delay = 0;
-
-    g_assert_cmpint (run_starved_vivid (&known, &first_delay), ==, 0);
 
     /* Time begins at the first stamp. Frames lost while that was held up look
      * like a sequence that has started anew. */
-    const gint64 off = run_starved_vivid (&unknown, &first_delay);
+    const gint64 off = run_starved_vivid (&rig, &first_delay, &misnumbered);
     g_assert_cmpint (off, <=, 1);
     g_assert_cmpint (off, >=, -MAX (first_delay, 1));
     beyond_one += off < -1;
   }
   g_test_message (
       "%u runs missed frames behind a late first stamp", beyond_one);
+  g_assert_cmpuint (misnumbered, ==, 0);
 }
 
 static void
@@ -433,7 +431,7 @@ test_restart (void)
     g_auto (Rig) rig = rig_new (seed % 3 ? &ntsc : &pal_fields, seed);
 
     rig.sequence = seed % N_SEQUENCES;
-    rig.patience = seed % 2 ? 20 * MS : 0;
+    rig.late_timeout = seed % 2 ? 20 * MS : 0;
     for (guint round = 0; round < 10; round++) {
       run_with_loss (&rig, 50);
       std_timeline_restart (rig.timeline);
@@ -455,7 +453,7 @@ test_change_of_standard (void)
   for (guint seed = 0; seed < seeds (20); seed++) {
     g_auto (Rig) rig = rig_new (seed % 4 < 2 ? &pal : &hd60, seed);
 
-    rig.patience = seed % 2 ? 20 * MS : 0;
+    rig.late_timeout = seed % 2 ? 20 * MS : 0;
     rig_run (&rig, 100);
     std_timeline_set_cadence (rig.timeline, &ntsc);
     rig_lose (&rig, seed);
@@ -492,9 +490,9 @@ test_nonsense (void)
     StdCadence cadence = seed % 2 ? pal : ntsc_fields;
 
     cadence.steady = seed % 5 != 0;
-    cadence.exact_sequence = seed % 3 == 0;
+    cadence.completes_late = seed % 3 == 0;
     g_auto (Rig) rig = rig_new (&cadence, seed);
-    rig.patience = cadence.steady && seed % 4 < 2 ? 20 * MS : 0;
+    rig.late_timeout = cadence.steady && seed % 4 < 2 ? 20 * MS : 0;
 
     for (guint i = 0; i < 1000; i++) {
       Capture capture = rig_capture (&rig);

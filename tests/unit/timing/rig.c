@@ -153,8 +153,8 @@ send_slot (Rig *rig, const StdSlot *slot)
 void
 rig_wait (Rig *rig, gint64 time)
 {
-  while (rig->patience && rig->passed &&
-      std_timeline_deadline (rig->timeline, rig->patience) < time) {
+  while (rig->late_timeout && rig->passed &&
+      std_timeline_deadline (rig->timeline, rig->late_timeout) < time) {
     const StdSlot slot = std_timeline_claim (rig->timeline);
 
     send_slot (rig, &slot);

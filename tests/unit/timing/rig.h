@@ -46,7 +46,7 @@ typedef struct {
   gint64 jitter, spike;
   gint64 wall_lead;
   /* When not 0, overdue slots are claimed. */
-  gint64 patience;
+  gint64 late_timeout;
   /* The monotonic time; raise it to block the consumer. */
   gint64 now;
   /* The true start of the next buffer, and its place in fields. */

@@ -1,26 +1,26 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "capture/gststdbytes.h"
+#include "capture/gststdreadio.h"
 
 #include "timing/gststdnow.h"
 
-#define LONG_ABSENCE (40 * GST_MSECOND)
+#define LATE_RETURN (40 * GST_MSECOND)
 
-struct GstStdBytes {
+struct GstStdReadIo {
   const StdNode *node;
   const GstStdCaptureQueueSpec *spec;
   GstBufferPool *pool;
 
   GstBuffer *partial; /* what has come of the next frame */
   gsize n_read;
-  gint64 read_at, back_at; /* the last frame, and the last late return */
+  gint64 read_at, returned_at; /* the last frame, and the last late return */
 };
 
-GstStdBytes *
-gst_std_bytes_new (
+GstStdReadIo *
+gst_std_read_io_new (
     const StdNode *node, const GstStdCaptureQueueSpec *spec, GError **error)
 {
   GstStructure *config;
-  GstStdBytes *self;
+  GstStdReadIo *self;
 
   if (spec->shape.n_planes > 1) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
@@ -30,17 +30,18 @@ gst_std_bytes_new (
     return NULL;
   }
 
-  self = g_new (GstStdBytes, 1);
-  *self = (GstStdBytes){ node, spec, gst_buffer_pool_new () };
+  self = g_new (GstStdReadIo, 1);
+  *self = (GstStdReadIo){ node, spec, gst_buffer_pool_new () };
   config = gst_buffer_pool_get_config (self->pool);
   gst_buffer_pool_config_set_params (config, NULL, spec->shape.sizes[0], 0, 0);
   gst_buffer_pool_set_config (self->pool, config);
   gst_buffer_pool_set_active (self->pool, TRUE);
+  std_node_start_reading (node);
   return self;
 }
 
 void
-gst_std_bytes_free (GstStdBytes *self)
+gst_std_read_io_free (GstStdReadIo *self)
 {
   gst_clear_buffer (&self->partial);
   gst_buffer_pool_set_active (self->pool, FALSE);
@@ -49,32 +50,32 @@ gst_std_bytes_free (GstStdBytes *self)
 }
 
 void
-gst_std_bytes_attend (GstStdBytes *self)
+gst_std_read_io_prepare (GstStdReadIo *self)
 {
   const gint64 now = gst_std_monotonic_now ();
 
-  if (self->read_at != 0 && now - self->read_at > LONG_ABSENCE)
-    self->back_at = now;
+  if (self->read_at != 0 && now - self->read_at > LATE_RETURN)
+    self->returned_at = now;
   self->read_at = 0;
 }
 
 gint64
-gst_std_bytes_get_room_since (const GstStdBytes *self)
+gst_std_read_io_get_queued_at (const GstStdReadIo *self)
 {
-  return self->back_at;
+  return self->returned_at;
 }
 
 static void
-finish_frame (GstStdBytes *self, GstStdFrame *frame)
+finish_frame (GstStdReadIo *self, GstStdCaptureFrame *frame)
 {
   const GstStdCaptureQueueSpec *spec = self->spec;
   const gsize size =
       spec->variable ? self->n_read : spec->layout.shape.sizes[0];
 
-  *frame = (GstStdFrame){ .buffer = g_steal_pointer (&self->partial),
+  *frame = (GstStdCaptureFrame){ .buffer = g_steal_pointer (&self->partial),
     .stamped = spec->counted,
     .damaged = self->n_read < size,
-    .room_since = self->back_at };
+    .queued_at = self->returned_at };
   /* A short frame must not show what the heap held before. */
   if (frame->damaged)
     gst_buffer_memset (frame->buffer, self->n_read, 0, size - self->n_read);
@@ -89,7 +90,8 @@ finish_frame (GstStdBytes *self, GstStdFrame *frame)
 }
 
 StdIoResult
-gst_std_bytes_read (GstStdBytes *self, GstStdFrame *frame, GError **error)
+gst_std_read_io_read (
+    GstStdReadIo *self, GstStdCaptureFrame *frame, GError **error)
 {
   const gsize size = self->spec->shape.sizes[0];
   StdIoResult result;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What a reader is told, and what it gives. */
+/* What a capture queue is told, and the frames that it gives. */
 #pragma once
 
 #include "memory/gststdiomode.h"
@@ -23,10 +23,9 @@ typedef struct {
 typedef struct {
   GstBuffer *buffer; /* NULL if the frame was empty */
   StdBuffer driver; /* zero with read(), but for a counter's sequence */
-  gboolean stamped; /* FALSE if that has neither a stamp nor a sequence */
+  gboolean stamped; /* FALSE if that has neither a timestamp nor a sequence */
   gboolean damaged;
-  /* The driver runs dry unless this buffer goes back soon. */
+  /* The driver needs this buffer back soon, so its data must be copied. */
   gboolean low_on_buffers;
-  /* Since when the driver had a place for this frame. */
-  gint64 room_since;
-} GstStdFrame;
+  gint64 queued_at; /* since when the driver had a buffer for this frame */
+} GstStdCaptureFrame;
