@@ -67,9 +67,10 @@ std_vbi_service_has_clock (const StdVbiService *service)
   return clocks[service->coding].n > 0;
 }
 
-/* Whether the clock of @coding runs from edge @first to edge @last. */
-static gboolean
-has_clock (
+/* How far the edges are, at worst, from a clock of @coding that runs from edge
+ * @first to edge @last. */
+static float
+clock_error (
     const StdVbiEdges *edges, StdVbiCoding coding, guint first, guint last)
 {
   const guint8 *elements = clocks[coding].elements;
@@ -77,16 +78,16 @@ has_clock (
   const float tolerance = clocks[coding].tolerance;
   const float *time = edges->times + first, start = *time;
   const float period = (edges->times[last] - start) / elements[n - 1];
+  float error = 0;
 
-  for (guint i = 1; i < n - 1; i++) {
+  for (guint i = 1; i < n - 1 && error < tolerance; i++) {
     const float due = start + elements[i] * period;
 
     while (*time < due - tolerance)
       time++;
-    if (*time > due + tolerance)
-      return FALSE;
+    error = MAX (error, fabsf (*time - due));
   }
-  return TRUE;
+  return error;
 }
 
 double
@@ -98,17 +99,23 @@ std_vbi_edges_match (const StdVbiEdges *edges, const StdVbiService *service)
       clocks[coding].elements[n - 1] * 1e6 / service->element_rate;
   /* Only VITC has other edges between those of its clock. */
   const guint max_between = coding == STD_VBI_CODING_VITC ? 4 * (n - 1) : 0;
+  float least_error = clocks[coding].tolerance;
+  double rate = 0;
 
   for (guint first = 0; first <= MAX_LEAD; first++) {
     const guint end = MIN (first + n + max_between, edges->n);
 
     for (guint last = first + n - 1; last < end; last++) {
       const float scale = (edges->times[last] - edges->times[first]) / nominal;
+      const float error = fabsf (scale - 1) <= MAX_RATE_ERROR
+          ? clock_error (edges, coding, first, last)
+          : G_MAXFLOAT;
 
-      if (fabsf (scale - 1) <= MAX_RATE_ERROR &&
-          has_clock (edges, coding, first, last))
-        return edges->rate * scale;
+      if (error < least_error) {
+        least_error = error;
+        rate = edges->rate * scale;
+      }
     }
   }
-  return 0;
+  return rate;
 }
