@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/device/discover.h"
 
-#include <string.h>
-
+#include "common/device/driver.h"
+#include "common/device/media/media.h"
 #include "common/device/port.h"
+
+#define BEST_SCORE 3
 
 gboolean
 std_identity_same_card (const StdIdentity *a, const StdIdentity *b)
@@ -12,45 +14,17 @@ std_identity_same_card (const StdIdentity *a, const StdIdentity *b)
       g_str_equal (a->bus_info, b->bus_info);
 }
 
-static gboolean
-is_numbered (const char *name, const char *prefix)
-{
-  const char *number;
-
-  if (!g_str_has_prefix (name, prefix))
-    return FALSE;
-  number = name + strlen (prefix);
-  return *number && number[strspn (number, "0123456789")] == '\0';
-}
-
-/* Descending by kind, so that video comes before VBI, then by number. */
-static gint
-compare_paths (gconstpointer a, gconstpointer b)
-{
-  const char *first = *(char *const *) a, *second = *(char *const *) b;
-  const gint kind = strncmp (second, first, strlen ("/dev/vbi"));
-
-  return kind != 0 ? kind : strverscmp (first, second);
-}
-
 /* @first_error tells why a node did not open, if one did not. */
 static GPtrArray *
 open_all (GError **first_error)
 {
   GPtrArray *nodes =
       g_ptr_array_new_with_free_func ((GDestroyNotify) std_node_unref);
-  g_autoptr (GPtrArray) paths = g_ptr_array_new_with_free_func (g_free);
-  g_autoptr (GDir) dev = g_dir_open ("/dev", 0, NULL);
-  const char *name;
+  g_autoptr (GPtrArray) paths = std_list_dev ("video");
 
-  while (dev && (name = g_dir_read_name (dev))) {
-    if (is_numbered (name, "video") || is_numbered (name, "vbi"))
-      g_ptr_array_add (paths, g_strconcat ("/dev/", name, NULL));
-  }
-  g_ptr_array_sort (paths, compare_paths);
-
+  g_ptr_array_extend_and_steal (paths, std_list_dev ("vbi"));
   for (guint i = 0; i < paths->len; i++) {
-    StdNode *node = std_node_open (
+    StdNode *node = std_node_open_shared (
         paths->pdata[i], first_error && !*first_error ? first_error : NULL);
 
     if (node)
@@ -69,34 +43,48 @@ gboolean
 std_discover_has_standards (const StdNode *node, StdRole role)
 {
   g_autoptr (GArray) ports = std_port_list (node, role);
+  StdPort only;
 
   for (guint i = 0; i < ports->len; i++) {
     if (g_array_index (ports, StdPort, i).kind != STD_SIGNAL_FREE)
       return TRUE;
   }
-  return FALSE;
+  return ports->len == 0 && std_port_get (node, role, &only, NULL) &&
+      only.kind != STD_SIGNAL_FREE;
+}
+
+/* How well @node suits @role: 0 to BEST_SCORE. */
+static guint
+score (const StdNode *node, StdRole role)
+{
+  /* For VBI, prefer a node that the video element does not need. */
+  if (std_role_is_vbi (role))
+    return std_node_plays (node, std_role_sibling (role)) ? 0 : BEST_SCORE;
+  return 2 * std_discover_has_standards (node, role) +
+      std_media_has_source (node);
 }
 
 /* The best node for @role, on the card @identity if that is given. */
 static StdNode *
 pick (const GPtrArray *nodes, StdRole role, const StdIdentity *identity)
 {
-  StdNode *fallback = NULL;
+  StdNode *best = NULL;
+  guint best_score = 0;
 
-  for (guint i = 0; i < nodes->len; i++) {
+  for (guint i = 0; i < nodes->len && best_score < BEST_SCORE; i++) {
     StdNode *node = nodes->pdata[i];
+    guint own_score;
 
     if (!std_node_plays (node, role) ||
         (identity && !std_identity_same_card (identity, &node->identity)))
       continue;
-    /* For VBI, prefer a node that the video element does not need. */
-    if (std_role_is_vbi (role) ? !std_node_plays (node, std_role_sibling (role))
-                               : std_discover_has_standards (node, role))
-      return node;
-    if (!fallback)
-      fallback = node;
+    own_score = score (node, role);
+    if (!best || own_score > best_score) {
+      best = node;
+      best_score = own_score;
+    }
   }
-  return fallback;
+  return best;
 }
 
 StdNode *
@@ -171,6 +159,30 @@ append_choices (GString *text, const GPtrArray *nodes, StdRole role)
   g_string_append (text, " Plug one in, and check that its driver is loaded.");
 }
 
+/* A node of the caller's own for @found, under the name @path if that is given.
+ * Where opening or closing any node disturbs the card, all of its nodes are
+ * opened now, before it is tuned, and later searches find them open. */
+static StdNode *
+claim (StdNode *found, const char *path, GError **error)
+{
+  g_autoptr (GPtrArray) nodes = NULL;
+  StdNode *node;
+
+  if (!std_driver_of (found)->open_disturbs)
+    return std_node_ref (found);
+  if (!(node = std_node_open (path ? path : found->path, error)))
+    return NULL;
+
+  nodes = std_discover_all ();
+  for (guint i = 0; i < nodes->len; i++) {
+    StdNode *other = nodes->pdata[i];
+
+    if (std_identity_same_card (&node->identity, &other->identity))
+      std_node_keep_open (node, other);
+  }
+  return node;
+}
+
 static StdNode *
 open_default (StdRole role, GError **error)
 {
@@ -193,7 +205,7 @@ open_default (StdRole role, GError **error)
 }
 
 StdNode *
-std_discover_open (const char *path, StdRole role, GError **error)
+std_discover_peek (const char *path, StdRole role, GError **error)
 {
   g_autoptr (GError) failure = NULL;
   g_autoptr (StdNode) node = NULL;
@@ -203,7 +215,7 @@ std_discover_open (const char *path, StdRole role, GError **error)
   if (!path)
     return open_default (role, error);
 
-  node = std_node_open (path, &failure);
+  node = std_node_open_shared (path, &failure);
   if (node && std_node_plays (node, role))
     return g_steal_pointer (&node);
   if (failure && failure->code != STD_ERROR_NOT_FOUND) {
@@ -224,6 +236,14 @@ std_discover_open (const char *path, StdRole role, GError **error)
   return NULL;
 }
 
+StdNode *
+std_discover_open (const char *path, StdRole role, GError **error)
+{
+  g_autoptr (StdNode) found = std_discover_peek (path, role, error);
+
+  return found ? claim (found, path, error) : NULL;
+}
+
 static gboolean
 is_same_function (
     const StdNode *node, const StdIdentity *identity, StdRole role)
@@ -236,12 +256,12 @@ is_same_function (
 StdNode *
 std_discover_again (const StdIdentity *identity, const char *path, StdRole role)
 {
-  g_autoptr (StdNode) same = std_node_open (path, NULL);
+  g_autoptr (StdNode) same = std_node_open_shared (path, NULL);
   g_autoptr (GPtrArray) nodes = NULL;
   StdNode *moved;
 
   if (same && is_same_function (same, identity, role))
-    return g_steal_pointer (&same);
+    return claim (same, path, NULL);
 
   nodes = std_discover_all ();
   for (guint i = nodes->len; i-- > 0;) {
@@ -249,5 +269,5 @@ std_discover_again (const StdIdentity *identity, const char *path, StdRole role)
       g_ptr_array_remove_index (nodes, i);
   }
   moved = pick (nodes, role, NULL);
-  return moved ? std_node_ref (moved) : NULL;
+  return moved ? claim (moved, NULL, NULL) : NULL;
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* V4L2_EVENT_SOURCE_CHANGE, which a poll reports as POLLPRI. */
+/* V4L2_EVENT_SOURCE_CHANGE, which a poll of std_media_get_event_fd() reports
+ * as POLLPRI. */
 #pragma once
 
 #include "common/device/node.h"

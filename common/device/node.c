@@ -5,9 +5,18 @@
 #include <fcntl.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/device/driver.h"
+#include "common/device/media/media.h"
+
 #define INTERRUPT_LIMIT 100
+
+/* The nodes of std_node_open_shared() that must not be opened twice. The list
+ * has no references; a node's last one is dropped under the lock. */
+G_LOCK_DEFINE_STATIC (shared_nodes);
+static GSList *shared_nodes;
 
 static const struct {
   const char *name;
@@ -70,6 +79,47 @@ std_copy_name (char name[STD_NAME_SIZE], const guint8 *raw, gsize size)
     name[bad - name] = '?';
 }
 
+static gint
+compare_versions (gconstpointer a, gconstpointer b)
+{
+  return strverscmp (*(char *const *) a, *(char *const *) b);
+}
+
+GPtrArray *
+std_list_dev (const char *prefix)
+{
+  GPtrArray *paths = g_ptr_array_new_with_free_func (g_free);
+  g_autoptr (GDir) dev = g_dir_open ("/dev", 0, NULL);
+  const char *name;
+
+  while (dev && (name = g_dir_read_name (dev))) {
+    if (g_str_has_prefix (name, prefix) &&
+        g_ascii_string_to_unsigned (
+            name + strlen (prefix), 10, 0, G_MAXUINT, NULL, NULL))
+      g_ptr_array_add (paths, g_strconcat ("/dev/", name, NULL));
+  }
+  g_ptr_array_sort (paths, compare_versions);
+  return paths;
+}
+
+int
+std_fd_open (const char *path)
+{
+  return open (path, O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
+}
+
+int
+std_fd_ioctl (int fd, unsigned long request, void *argument)
+{
+  for (guint i = 0; i < INTERRUPT_LIMIT; i++) {
+    if (ioctl (fd, request, argument) >= 0)
+      return 0;
+    if (errno != EINTR)
+      return errno;
+  }
+  return EINTR;
+}
+
 static void
 set_open_error (const char *path, int code, GError **error)
 {
@@ -126,38 +176,94 @@ identify (StdNode *node, GError **error)
 StdNode *
 std_node_open (const char *path, GError **error)
 {
-  const int fd = open (path, O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
+  const int fd = std_fd_open (path);
   g_autoptr (StdNode) node = NULL;
 
   if (fd < 0) {
     set_open_error (path, errno, error);
     return NULL;
   }
-  node = g_atomic_rc_box_new0 (StdNode);
-  node->path = g_strdup (path);
-  node->fd = fd;
-  return identify (node, error) ? g_steal_pointer (&node) : NULL;
+  node = g_new (StdNode, 1);
+  *node = (StdNode){ g_strdup (path), fd, .references = 1 };
+  if (!identify (node, error))
+    return NULL;
+  node->media = std_media_open (node);
+  return g_steal_pointer (&node);
+}
+
+static StdNode *
+find_shared (const char *path)
+{
+  struct stat wanted, known;
+  StdNode *found = NULL;
+
+  G_LOCK (shared_nodes);
+  for (const GSList *link = shared_nodes; link && !found; link = link->next) {
+    StdNode *node = link->data;
+
+    if (stat (path, &wanted) == 0 && fstat (node->fd, &known) == 0 &&
+        wanted.st_rdev == known.st_rdev && std_node_is_plugged (node))
+      found = std_node_ref (node);
+  }
+  G_UNLOCK (shared_nodes);
+  return found;
+}
+
+StdNode *
+std_node_open_shared (const char *path, GError **error)
+{
+  StdNode *node = find_shared (path);
+
+  if (!node && (node = std_node_open (path, error)) &&
+      std_driver_of (node)->open_disturbs) {
+    node->shared = TRUE;
+    G_LOCK (shared_nodes);
+    shared_nodes = g_slist_prepend (shared_nodes, node);
+    G_UNLOCK (shared_nodes);
+  }
+  return node;
+}
+
+void
+std_node_keep_open (StdNode *node, StdNode *other)
+{
+  if (!node->kept_open)
+    node->kept_open =
+        g_ptr_array_new_with_free_func ((GDestroyNotify) std_node_unref);
+  g_ptr_array_add (node->kept_open, std_node_ref (other));
 }
 
 StdNode *
 std_node_ref (StdNode *node)
 {
-  return g_atomic_rc_box_acquire (node);
+  g_atomic_int_inc (&node->references);
+  return node;
 }
 
-static void
-node_clear (gpointer data)
+static gboolean
+drop_reference (StdNode *node)
 {
-  StdNode *node = data;
+  gboolean was_last;
 
-  close (node->fd);
-  g_free (node->path);
+  if (!node->shared)
+    return g_atomic_int_dec_and_test (&node->references);
+  G_LOCK (shared_nodes);
+  if ((was_last = g_atomic_int_dec_and_test (&node->references)))
+    shared_nodes = g_slist_remove (shared_nodes, node);
+  G_UNLOCK (shared_nodes);
+  return was_last;
 }
 
 void
 std_node_unref (StdNode *node)
 {
-  g_atomic_rc_box_release_full (node, node_clear);
+  if (!drop_reference (node))
+    return;
+  g_clear_pointer (&node->media, std_media_free);
+  g_clear_pointer (&node->kept_open, g_ptr_array_unref);
+  close (node->fd);
+  g_free (node->path);
+  g_free (node);
 }
 
 gboolean
@@ -185,22 +291,15 @@ std_node_plays (const StdNode *node, StdRole role)
   const guint32 other_kinds =
       V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE | V4L2_CAP_TOUCH;
 
-  /* Older versions of v4l2loopback claim to be a codec. */
   return (node->caps & roles[role].caps) &&
-      (!(node->caps & other_kinds) ||
-          g_str_equal (node->identity.driver, "v4l2 loopback"));
+      (!(node->caps & other_kinds) || std_driver_of (node)->loopback);
 }
 
 int
 std_node_ioctl (const StdNode *node, unsigned long request, void *argument)
 {
-  for (guint i = 0; i < INTERRUPT_LIMIT; i++) {
-    if (ioctl (node->fd, request, argument) >= 0)
-      return 0;
-    if (errno != EINTR)
-      return errno;
-  }
-  return EINTR;
+  return node->media ? std_media_ioctl (node->media, request, argument)
+                     : std_fd_ioctl (node->fd, request, argument);
 }
 
 gboolean
@@ -209,6 +308,13 @@ std_node_call (const StdNode *node, unsigned long request, void *argument,
 {
   const int code = std_node_ioctl (node, request, argument);
 
+  /* The kernel does not say which link it refuses, and drivers differ in the
+   * errno. */
+  if (request == VIDIOC_STREAMON &&
+      (code == EPIPE || code == EINVAL || code == ENOLINK ||
+          code == ENOTCONN) &&
+      !std_media_validate (node, error))
+    return FALSE;
   return code == 0 || std_node_fail (node, code, action, error);
 }
 
@@ -220,6 +326,11 @@ std_node_fail (
   StdError kind = STD_ERROR_DRIVER;
 
   switch (code) {
+    case EPIPE:
+      if (node->caps & V4L2_CAP_IO_MC && !node->media)
+        cause = g_strdup ("its pads disagree, and its /dev/media* and "
+                          "/dev/v4l-subdev* do not open. Give access to them.");
+      break;
     case ENODEV:
       kind = STD_ERROR_GONE;
       cause = g_strdup ("it was unplugged.");
@@ -235,9 +346,11 @@ std_node_fail (
                         "buffers or a smaller picture.");
       break;
     default:
-      cause = g_strdup_printf (
-          "%s. The kernel's log (dmesg) may say more.", g_strerror (code));
+      break;
   }
+  if (!cause)
+    cause = g_strdup_printf (
+        "%s. The kernel's log (dmesg) may say more.", g_strerror (code));
   g_set_error (error, STD_ERROR, kind, "Cannot %s on %s (%s): %s", action,
       node->path, node->identity.card, cause);
   return FALSE;

@@ -3,6 +3,7 @@
 
 #include "capture/gststdvbiformat.h"
 #include "common/device/discover.h"
+#include "common/sound/pcm.h"
 #include "device/gststdprobe.h"
 #include "device/gststdreport.h"
 
@@ -20,7 +21,7 @@ struct _GstStdDevice {
 
   StdRole role;
   StdIdentity identity;
-  char *path, *sibling;
+  char *path, *sibling, *sound;
 };
 
 G_DEFINE_FINAL_TYPE (GstStdDevice, gst_std_device, GST_TYPE_DEVICE)
@@ -48,9 +49,22 @@ read_caps (const StdNode *node, StdRole role)
   return caps;
 }
 
+/* The ALSA name of the card's sound, or NULL. */
+static char *
+find_sound (const StdNode *node, StdRole role)
+{
+  g_auto (StdPcmParent) parent = { 0 };
+
+  return role == STD_ROLE_VIDEO_CAPTURE &&
+          std_pcm_parent_init_for_path (&parent, node->path)
+      ? std_pcm_find ("/", &parent)
+      : NULL;
+}
+
 /* The keys of the stock provider, and then ours. */
 static GstStructure *
-read_properties (const StdNode *node, StdRole role, const StdNode *sibling)
+read_properties (const StdNode *node, StdRole role, const StdNode *sibling,
+    const char *sound)
 {
   g_autofree char *ports = gst_std_report_ports (node, role);
   g_autofree char *standards = gst_std_report_standards (node, role, NULL);
@@ -68,6 +82,8 @@ read_properties (const StdNode *node, StdRole role, const StdNode *sibling)
   if (sibling)
     gst_structure_set (
         properties, "device.sibling", G_TYPE_STRING, sibling->path, NULL);
+  if (sound)
+    gst_structure_set (properties, "device.sound", G_TYPE_STRING, sound, NULL);
   return properties;
 }
 
@@ -75,7 +91,9 @@ GstDevice *
 gst_std_device_new (const StdNode *node, StdRole role, const StdNode *sibling)
 {
   g_autoptr (GstCaps) caps = read_caps (node, role);
-  g_autoptr (GstStructure) properties = read_properties (node, role, sibling);
+  g_autofree char *sound = find_sound (node, role);
+  g_autoptr (GstStructure) properties =
+      read_properties (node, role, sibling, sound);
   g_autofree char *name = g_strconcat (
       node->identity.card, std_role_is_vbi (role) ? " (VBI)" : NULL, NULL);
   GstStdDevice *self =
@@ -86,6 +104,7 @@ gst_std_device_new (const StdNode *node, StdRole role, const StdNode *sibling)
   self->identity = node->identity;
   self->path = g_strdup (node->path);
   self->sibling = sibling ? g_strdup (sibling->path) : NULL;
+  self->sound = g_steal_pointer (&sound);
   return GST_DEVICE (self);
 }
 
@@ -97,7 +116,8 @@ gst_std_device_equal (GstDevice *a, GstDevice *b)
   return first->role == second->role &&
       g_str_equal (first->path, second->path) &&
       std_identity_same_card (&first->identity, &second->identity) &&
-      g_strcmp0 (first->sibling, second->sibling) == 0;
+      g_strcmp0 (first->sibling, second->sibling) == 0 &&
+      g_strcmp0 (first->sound, second->sound) == 0;
 }
 
 static GstElement *
@@ -132,6 +152,7 @@ gst_std_device_finalize (GObject *object)
 
   g_free (self->path);
   g_free (self->sibling);
+  g_free (self->sound);
   G_OBJECT_CLASS (gst_std_device_parent_class)->finalize (object);
 }
 

@@ -15,5 +15,5 @@ GstDevice *gst_std_device_new (
     const StdNode *node, StdRole role, const StdNode *sibling);
 
 /* Whether both are the same function of the same card under the same name, with
- * the same sibling. */
+ * the same sibling and sound. */
 gboolean gst_std_device_equal (GstDevice *a, GstDevice *b);

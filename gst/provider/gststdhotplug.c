@@ -42,8 +42,8 @@ gst_std_hotplug_new (GHookFunc changed, gpointer user_data)
   *self = (GstStdHotplug){ changed, user_data, g_main_context_new () };
   /* The client attaches itself to the context that is the default now. */
   g_main_context_push_thread_default (self->context);
-  self->client =
-      g_udev_client_new ((const char *const[]){ "video4linux", NULL });
+  self->client = g_udev_client_new (
+      (const char *const[]){ "video4linux", "media", "sound", NULL });
   g_main_context_pop_thread_default (self->context);
   g_signal_connect (self->client, "uevent", G_CALLBACK (on_uevent), self);
   self->thread = g_thread_new ("v4l2std-hotplug", listen_to_udev, self);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Tells when V4L2 nodes come or go. Without gudev, or without a udev daemon, it
- * never does. */
+/* Tells when V4L2, media or sound nodes come or go. Without gudev, or without a
+ * udev daemon, it never does. */
 #pragma once
 
 #include <glib.h>

@@ -2,6 +2,7 @@
 #include "provider/gststdprovider.h"
 
 #include "common/device/discover.h"
+#include "common/device/media/media.h"
 #include "provider/gststddevice.h"
 #include "provider/gststdhotplug.h"
 #include "shared/gststddebug.h"
@@ -48,6 +49,10 @@ is_listed (GstStdDeviceProvider *self, const StdNode *node, StdRole role)
 {
   if (!std_node_plays (node, role))
     return FALSE;
+  if (!std_media_has_source (node)) {
+    GST_DEBUG_OBJECT (self, "No source can reach %s", node->path);
+    return FALSE;
+  }
   if (!std_role_is_vbi (role) && !g_atomic_int_get (&self->all_devices) &&
       has_stock_provider () && !std_discover_has_standards (node, role)) {
     GST_DEBUG_OBJECT (
@@ -86,7 +91,7 @@ compare_devices (gconstpointer a, gconstpointer b)
   return gst_std_device_equal ((GstDevice *) a, (GstDevice *) b) ? 0 : 1;
 }
 
-/* A card's nodes appear one by one, and each changes the others' siblings, so
+/* A card's nodes appear one by one, and each changes the others' properties, so
  * every event looks at them all. */
 static void
 rescan (gpointer data)
