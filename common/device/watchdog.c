@@ -230,6 +230,7 @@ std_watchdog_started (StdWatchdog *self, gint64 now, gint64 period)
 void
 std_watchdog_stopped (StdWatchdog *self, gint64 again)
 {
+  self->start_timeout = FIRST_START_TIMEOUT;
   if (self->state != STD_WATCHDOG_GONE)
     stop (self, again, STD_LOSS_RECONFIGURE);
 }

@@ -277,7 +277,8 @@ stop_waiting_if_settled (GstStdBaseSrc *self, const GstStdCaptured *captured)
     *good_frames = 0;
   else if (!captured->frame.damaged)
     ++*good_frames;
-  if (*good_frames < FRAMES_TO_SETTLE || !captured->settled)
+  if (*good_frames < FRAMES_TO_SETTLE || !captured->settled ||
+      captured->frame.damaged)
     return TRUE;
 
   GST_INFO_OBJECT (self, "The signal has come");

@@ -29,6 +29,7 @@ struct GstStdSrcStandard {
   gint committed; /* atomic */
 
   StdFormat format; /* of raw video: what the caps were made from */
+  v4l2_std_id initial; /* what the device was set to at first */
   v4l2_std_id measured; /* the standards with the frames' rate, or 0 */
   Refusal refusal;
   StdStandard refused;
@@ -79,6 +80,8 @@ read_device (GstStdSrcStandard *self)
   forget_device (self);
   self->node = gst_std_binding_get_node (self->binding);
   self->tuning = gst_std_binding_get_tuning (self->binding);
+  if (!self->initial)
+    self->initial = self->tuning.standard.id;
 }
 
 /* Asked anew each time, since a muxer can come and go. Unlocked. */
@@ -87,6 +90,17 @@ must_keep_caps (GstStdSrcStandard *self)
 {
   return g_atomic_int_get (&self->committed) &&
       self->funcs.get_policy (self->src).keep_caps;
+}
+
+/* The likeliest of @standards, which have 525 or 625 lines. */
+static void
+guess_standard (
+    const GstStdSrcStandard *self, v4l2_std_id standards, StdStandard *found)
+{
+  std_standard_from_id (found,
+      self->initial & standards ? self->initial
+                                : standards & (V4L2_STD_PAL | V4L2_STD_NTSC),
+      self->tuning.offered);
 }
 
 /* The frames' rate outranks a driver that cannot tell, or that "detects"
@@ -105,8 +119,7 @@ detect (GstStdSrcStandard *self, gboolean ask_driver, StdStandard *found)
     return detection;
   if (self->measured & tuning->standard.id)
     return STD_DETECTED_SAME;
-  std_standard_from_id (
-      found, self->measured & (V4L2_STD_PAL | V4L2_STD_NTSC), tuning->offered);
+  guess_standard (self, self->measured, found);
   return STD_DETECTED_OTHER;
 }
 
@@ -342,6 +355,27 @@ restore_streamed (GstStdSrcStandard *self, GError **error)
       set_standard (self, streamed, NULL) && set_format (self, error);
 }
 
+/* A driver that reports neither signal nor standard may complete no frame in
+ * the wrong one. So while a wait for the signal gets none, the two numbers of
+ * lines are tried in turn. */
+static void
+probe_other_lines (GstStdSrcStandard *self)
+{
+  const StdWatchdog *watchdog = gst_std_recovery_get_watchdog (self->recovery);
+  StdStandard other;
+
+  if (watchdog->present || !self->tuning.port.has_signal ||
+      !find_alternative (self, TRUE))
+    return;
+  guess_standard (self,
+      self->tuning.standard.id & V4L2_STD_625_50 ? V4L2_STD_525_60
+                                                 : V4L2_STD_625_50,
+      &other);
+  /* The stop keeps the timeout for a first frame from growing. */
+  if (set_standard (self, &other, NULL))
+    gst_std_recovery_stop (self->recovery, 0);
+}
+
 /* With norm=auto the signal decides, and failing that the caps. */
 static gboolean
 choose_standard (GstStdSrcStandard *self, GError **error)
@@ -355,6 +389,9 @@ choose_standard (GstStdSrcStandard *self, GError **error)
 
   if (detection == STD_DETECTED_OTHER && !is_refused (self, &found))
     return follow_signal (self, &found, error);
+
+  if (detection == STD_DETECTED_NOTHING && request->provisional)
+    probe_other_lines (self);
 
   /* A receiver wants the exact timings, even of a picture that it has. */
   if (detection == STD_DETECTED_SAME && self->tuning.port.kind == STD_SIGNAL_DV)

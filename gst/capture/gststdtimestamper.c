@@ -144,6 +144,9 @@ gst_std_timestamper_set_discarding (
     GstStdTimestamper *self, gboolean discarding)
 {
   self->discarding = discarding;
+  /* The frames that are missing before the one in hand are discarded too. */
+  if (self->has_ahead)
+    self->resumed = self->ahead.slot.start;
 }
 
 void
