@@ -10,15 +10,22 @@ readonly KERNEL_OPTIONS=(console=ttyS0 panic=-1 oops=panic quiet mitigations=off
   no_timer_check tsc=reliable audit=0 cryptomgr.notests init_on_alloc=0
   lsm=capability pci=nomsi nowatchdog
   'initcall_blacklist=jent_mod_init,init_encrypted,tracer_init_tracefs')
-# Loaded before the snapshot: what shares need, and the cores that drivers use.
-readonly BASE_MODULES=(virtio_pci virtio_console 9pnet_fd 9p videobuf2-v4l2
-  videobuf2-vmalloc videobuf2-dma-contig v4l2-dv-timings cec usbcore snd-pcm)
+# Loaded before the snapshot: what the shares need, what vivid depends on, and
+# the drivers of the emulated grabbers. None of them makes a node by itself.
+readonly BASE_MODULES=(virtio_pci virtio_console 9pnet_fd 9p
+  videobuf2-dma-contig v4l2-dv-timings v4l2-tpg cec vhci-hcd snd-usb-audio
+  usbtv em28xx-v4l stk1160 cx231xx-alsa uvcvideo saa7115 tvp5150 cx25840)
 
 # add_module_file FOLDER FILE [OPTIONS], unless it is there or in the snapshot.
 add_module_file() {
   local folder=$1 file=$2 name=${2##*/}
   name=${name%.xz}
-  [[ ! -e $folder/$name && ! -e $snapshot/initrd.d/guest/$name ]] || return 0
+  if [[ -e $snapshot/initrd.d/guest/$name ]]; then
+    [[ -z ${3:-} ]] || die "$name is always loaded: set its options in" \
+      "/sys/module/*/parameters"
+    return 0
+  fi
+  [[ ! -e $folder/$name ]] || return 0
   if [[ $file == *.xz ]]; then
     if [[ ! -e ${file%.xz} ]]; then
       xz -dc "$file" >"$file.$$"
