@@ -141,6 +141,8 @@ std_vbi_slicer_new (const StdVbiLayout *layout, StdVbiServices services,
   if (slicer->recovery) {
     /* It reads rows that are too short for the other slicers. */
     slicer->wanted |= teletexts;
+    if (flags & STD_VBI_SLICER_REPEATS)
+      std_vbi_recovery_use_repeats (slicer->recovery);
     slicer->pool = std_batch_pool_new (1);
     slicer->scratch = g_malloc0 (std_vbi_layout_frame_size (layout));
   }

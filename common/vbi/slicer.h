@@ -21,6 +21,9 @@ typedef enum {
   /* Every frame can be pulled as soon as it is pushed. Otherwise frames with
    * worn Teletext may be held back. */
   STD_VBI_SLICER_LIVE = 1 << 1,
+  /* With STD_VBI_SLICER_RECOVER: a worn line that has been sent before is read
+   * from all its copies together. */
+  STD_VBI_SLICER_REPEATS = 1 << 2,
 } StdVbiSlicerFlags;
 
 typedef struct {

@@ -32,6 +32,10 @@
 #define MAX_EVEN_SHARE 0.25f
 #define CONVINCING_SEPARATION 70
 
+/* The rounds that decode whole rows also take the model's drift away, so that
+ * two models of one channel agree on the timing and levels of a row. */
+#define MAX_DRIFT_STEP 0.25f
+
 /* The rounds of decoding and fitting. They reach further along the rows as
  * the bit rate becomes known. Noise and pictures stay at a separation near 8,
  * and are given up early. */
@@ -50,6 +54,8 @@ static const struct {
   { FALSE, G_MAXUINT, STD_MODEL_PAST, 20 },
 };
 
+#define WEAK_SEPARATION_SHARE 0.7f
+
 typedef struct {
   guint8 *row;
   float correlation;
@@ -61,6 +67,7 @@ struct StdBootstrap {
   StdReader *reader;
   gsize row_size;
   StdModel guess;
+  float separation_share; /* of the rounds' minimum, that a model must reach */
 
   Candidate pool[POOL_SIZE]; /* a ring */
   guint oldest, n_rows;
@@ -80,6 +87,7 @@ std_bootstrap_new (StdReader *reader, gsize row_size)
 
   self->reader = reader;
   self->row_size = row_size;
+  self->separation_share = 1;
   std_model_init (&self->guess, &reader->format, GUESSED_BLUR);
   for (guint i = 0; i < POOL_SIZE; i++)
     self->pool[i].row = g_malloc (row_size);
@@ -94,6 +102,12 @@ std_bootstrap_free (StdBootstrap *self)
   for (guint i = 0; i < POOL_SIZE; i++)
     g_free (self->pool[i].row);
   g_free (self);
+}
+
+void
+std_bootstrap_allow_weak (StdBootstrap *self)
+{
+  self->separation_share = WEAK_SEPARATION_SHARE;
 }
 
 void
@@ -218,10 +232,11 @@ decode_rows (StdBootstrap *self, gboolean locates, guint n_steps,
 }
 
 static void
-refit (StdBootstrap *self, guint n_past)
+refit (StdBootstrap *self, guint n_past, gboolean is_whole)
 {
   StdChannel *channel = &self->channel;
   float starts[POOL_SIZE], periods[POOL_SIZE];
+  StdModelDrift drift = std_model_get_drift (&channel->decoder.model);
   guint n_lines = 0;
 
   std_trainer_clear (&channel->trainer);
@@ -229,7 +244,9 @@ refit (StdBootstrap *self, guint n_past)
     StdReading *reading = &self->chosen[i]->reading;
 
     std_reading_realign (reading, &channel->decoder.model,
-        self->reader->n_steps, channel->decoder.usual.period);
+        self->reader->n_steps, &channel->decoder.usual);
+    if (is_whole)
+      std_reading_correct_drift (reading, &drift, 1, MAX_DRIFT_STEP);
     if (!self->chosen[i]->fits)
       continue;
 
@@ -277,12 +294,16 @@ find_model (StdBootstrap *self, guint min_rows)
 {
   choose_rows (self);
   self->channel.decoder.model = self->guess;
-  self->channel.decoder.usual.period = self->reader->period;
+  self->channel.decoder.usual = (StdTiming){
+    .period = self->reader->period,
+    .period_variance = STD_MAX_PERIOD_VARIANCE,
+  };
 
   for (guint i = 0; i < G_N_ELEMENTS (rounds); i++) {
     decode_rows (self, rounds[i].locates, rounds[i].n_steps, STD_EXPECT_CODES);
-    refit (self, rounds[i].n_past);
-    if (self->channel.decoder.model.separation < rounds[i].min_separation)
+    refit (self, rounds[i].n_past, rounds[i].n_steps == G_MAXUINT);
+    if (self->channel.decoder.model.separation <
+        rounds[i].min_separation * self->separation_share)
       return FALSE;
   }
 

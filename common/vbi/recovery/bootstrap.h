@@ -18,6 +18,10 @@ typedef struct StdBootstrap StdBootstrap;
 StdBootstrap *std_bootstrap_new (StdReader *reader, gsize row_size);
 void std_bootstrap_free (StdBootstrap *self);
 
+/* Also finds models of channels so noisy that hardly any line is right by
+ * itself. Signals other than Teletext then take longer to give up on. */
+void std_bootstrap_allow_weak (StdBootstrap *self);
+
 /* Empties the pool and restores the tries. */
 void std_bootstrap_reset (StdBootstrap *self);
 

@@ -3,6 +3,7 @@
 
 /* The least correlation of a row with the model's run-in and framing code. */
 #define MIN_CORRELATION 0.7f
+#define WEAK_CORRELATION 0.5f /* with keeps_weak_rows */
 
 /* A first pass over this many steps finds the timing, and rejects most rows
  * that are not Teletext. */
@@ -22,7 +23,7 @@ run_pass (const StdDecoder *self, const StdReader *reader, StdReading *reading,
   std_reader_decode (
       reader, &self->model, reading, n_steps, STD_EXPECT_FRAMING);
   return std_reading_realign (
-      reading, &self->model, reader->n_steps, self->usual.period);
+      reading, &self->model, reader->n_steps, &self->usual);
 }
 
 /* Decodes the whole row with no help from its codes, so that they can be
@@ -31,10 +32,12 @@ static gboolean
 decode_without_codes (
     const StdDecoder *self, StdReader *reader, StdReading *reading)
 {
+  float correlation =
+      std_reader_locate (reader, &self->model, &self->usual, reading);
   float move;
 
-  if (std_reader_locate (reader, &self->model, &self->usual, reading) <
-      MIN_CORRELATION)
+  if (correlation <
+      (self->keeps_weak_rows ? WEAK_CORRELATION : MIN_CORRELATION))
     return FALSE;
 
   move = run_pass (self, reader, reading, FIRST_PASS_STEPS);
@@ -63,12 +66,17 @@ std_decoder_decode (
   row->has_sync = decode_without_codes (self, reader, reading);
   row->verdict = row->has_sync ? std_verdict (format, &self->model, reading)
                                : STD_VERDICT_NOTHING;
-  if (row->verdict != STD_VERDICT_TEXT)
+  if (!row->has_sync || row->verdict == STD_VERDICT_DATA ||
+      (row->verdict == STD_VERDICT_NOTHING && !self->keeps_weak_rows))
     return;
 
   /* Bits that already keep the codes would only be found again. */
   priors = std_packet_format_expect (format, reading->packet, STD_EXPECT_CODES);
-  if (std_packet_format_breaks_codes (format, &priors, reading->packet))
-    std_reader_decode (
-        reader, &self->model, reading, reader->n_steps, STD_EXPECT_CODES);
+  if (!std_packet_format_breaks_codes (format, &priors, reading->packet))
+    return;
+
+  std_reader_resample (reader, &self->model, reading);
+  std_model_whiten (
+      &self->model, reading->samples, reading->n_steps, reading->white);
+  std_reader_correct (reader, &self->model, reading);
 }

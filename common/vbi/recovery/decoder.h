@@ -8,6 +8,9 @@
 typedef struct {
   StdModel model;
   StdTiming usual; /* the timing of recent lines */
+  /* Whether a row that is too weak for a verdict gets its best reading all the
+   * same, so that its copies can be found. */
+  gboolean keeps_weak_rows;
 } StdDecoder;
 
 typedef struct {

@@ -6,6 +6,8 @@ common_sources += files(
   'model.c',
   'reader.c',
   'recovery.c',
+  'repeats.c',
+  'repeats-store.c',
   'sampler.c',
   'trainer.c',
   'verdict.c',

@@ -9,6 +9,9 @@
 
 #define GUESSED_NOISE 0.3f
 
+/* The deviation of the linear part of the signal. */
+#define STANDARD_SIZE 0.8f
+
 /* Leaves room for samples that overshoot the furthest point. */
 #define MAX_POINT (0.75f * STD_VITERBI_MAX_SAMPLE)
 
@@ -156,7 +159,7 @@ std_model_get_drift (const StdModel *model)
   return (StdModelDrift){
     .delay = moment / energy,
     .level = sum / (2 * STD_VITERBI_WINDOWS),
-    .size = sqrtf (energy / 2),
+    .size = sqrtf (energy / 2) / STANDARD_SIZE - 1,
   };
 }
 

@@ -53,11 +53,12 @@ void std_model_init (
 
 void std_model_finish (StdModel *model, const StdPacketFormat *format);
 
-/* The timing and levels of a model, which training alone does not fix. */
+/* How far the timing and levels of a model are from the standard ones. Training
+ * alone does not fix them. */
 typedef struct {
   float delay; /* of the middle of the pulse, in bits */
   float level; /* the mean of the signal */
-  float size; /* its deviation */
+  float size; /* of the pulse, as a share above the standard */
 } StdModelDrift;
 
 StdModelDrift std_model_get_drift (const StdModel *model);

@@ -32,9 +32,7 @@
 /* As a share of full scale. A weaker signal is lost in quantisation noise. */
 #define MIN_SWING 0.04f
 
-/* How far a line's period is expected to be from the usual one, and can be
- * from it at most, as shares of it. */
-#define PERIOD_SPREAD 0.003f
+/* How far a line's period can be from the usual one, as a share of it. */
 #define MAX_PERIOD_ERROR 0.02f
 
 /* A byte that fits so many times worse than its line is a dropout. */
@@ -338,17 +336,36 @@ find_dropouts (StdReading *reading)
   reading->clean_misfit = sum / n_clean;
 }
 
+static void
+measure_fit (const StdModel *model, StdReading *reading)
+{
+  fill_cut_end (model, reading);
+  measure_misfits (model, reading);
+  find_dropouts (reading);
+}
+
+static StdPacketPriors
+choose_priors (const StdReader *reader, const StdReading *reading,
+    const guint8 *packet, StdExpectation expectation)
+{
+  StdPacketPriors priors =
+      std_packet_format_expect (&reader->format, packet, expectation);
+
+  std_packet_format_expect_cut (&reader->format, &priors,
+      MAX (reading->n_steps_in_row, STD_MODEL_DELAY) - STD_MODEL_DELAY);
+  return priors;
+}
+
 void
 std_reader_decode (const StdReader *reader, const StdModel *model,
     StdReading *reading, guint n_steps, StdExpectation expectation)
 {
-  StdPacketPriors priors = std_packet_format_expect (
-      &reader->format, reading->n_steps ? reading->packet : NULL, expectation);
+  StdPacketPriors priors;
 
   sample (reader, model, reading, n_steps);
   std_model_whiten (model, reading->samples, n_steps, reading->white);
-  std_packet_format_expect_cut (&reader->format, &priors,
-      MAX (reading->n_steps_in_row, STD_MODEL_DELAY) - STD_MODEL_DELAY);
+  priors = choose_priors (
+      reader, reading, reading->n_steps ? reading->packet : NULL, expectation);
   std_reader_search (reader, model, reading, n_steps, &priors);
 }
 
@@ -383,9 +400,24 @@ std_reader_search (const StdReader *reader, const StdModel *model,
   reading->n_steps = n_steps;
   for (guint byte = 0; byte < n_steps / 8; byte++)
     reading->packet[byte] = reading->windows[8 * byte + 7];
-  fill_cut_end (model, reading);
-  measure_misfits (model, reading);
-  find_dropouts (reading);
+  measure_fit (model, reading);
+}
+
+void
+std_reader_correct (
+    const StdReader *reader, const StdModel *model, StdReading *reading)
+{
+  StdPacketPriors used = { 0 };
+
+  for (guint pass = 0; pass < 2; pass++) {
+    StdPacketPriors priors =
+        choose_priors (reader, reading, reading->packet, STD_EXPECT_CODES);
+
+    if (memcmp (&priors, &used, sizeof priors) == 0)
+      break;
+    std_reader_search (reader, model, reading, reader->n_steps, &priors);
+    used = priors;
+  }
 }
 
 gboolean
@@ -397,6 +429,32 @@ std_reader_packet_is_in_row (const StdReader *reader, const StdReading *reading)
 
   return reading->alignment.start + needed * reading->alignment.period <
       reader->row_length;
+}
+
+void
+std_reading_set_packet (
+    StdReading *reading, const StdModel *model, const guint8 *packet)
+{
+  guint n_bytes = reading->n_steps / 8;
+
+  if (memcmp (reading->packet, packet, n_bytes) == 0)
+    return;
+
+  memcpy (reading->packet, packet, n_bytes);
+  for (guint step = FIRST_FREE_STEP; step < reading->n_steps; step++) {
+    guint bit = step / 8 < n_bytes && packet[step / 8] >> step % 8 & 1;
+
+    reading->windows[step] = reading->windows[step - 1] >> 1 | bit << 7;
+  }
+  measure_fit (model, reading);
+}
+
+guint64
+std_reading_get_damaged (const StdReading *reading)
+{
+  /* The middle of a flat dropout can look like a run of bits. */
+  return reading->dropouts | reading->dropouts << 1 | reading->dropouts << 2 |
+      reading->dropouts >> 1;
 }
 
 /* The sums for fitting y = a * p + b * q by least squares. */
@@ -431,16 +489,14 @@ regression_solve (
 
 float
 std_reading_realign (StdReading *reading, const StdModel *model,
-    guint all_steps, float usual_period)
+    guint all_steps, const StdTiming *usual)
 {
   const StdLanes ones = { 1, 1, 1, 1 };
   StdAlignment *alignment = &reading->alignment;
   guint end = reading->n_steps / 2 * 4;
   StdLanes time = (StdLanes){ 1.75f, 2.25f, 2.75f, 3.25f } - STD_MODEL_DELAY;
   StdLanes squares = { 0 };
-  /* The middle of a flat dropout can look like a run of bits. */
-  guint64 skipped = reading->dropouts | reading->dropouts << 1 |
-      reading->dropouts << 2 | reading->dropouts >> 1;
+  guint64 skipped = std_reading_get_damaged (reading);
   Regression timing = { 0 }, levels = { 0 };
   float expected[2 * STD_MODEL_MAX_STEPS];
   float noise, delay, stretch, offset, gain, period;
@@ -467,8 +523,8 @@ std_reading_realign (StdReading *reading, const StdModel *model,
 
   /* Neighbouring errors are correlated: four count as one observation. */
   noise = 4 * std_lanes_sum (squares) / end + 1e-3f;
-  regression_solve (&timing, usual_period / alignment->period - 1,
-      noise / (PERIOD_SPREAD * PERIOD_SPREAD), &delay, &stretch);
+  regression_solve (&timing, usual->period / alignment->period - 1,
+      noise / usual->period_variance, &delay, &stretch);
   regression_solve (&levels, 0, 1, &offset, &gain);
   delay = CLAMP (delay, -1, 1);
   offset = CLAMP (offset, -1, 1);
@@ -476,13 +532,27 @@ std_reading_realign (StdReading *reading, const StdModel *model,
 
   period = alignment->period * (1 + stretch);
   alignment->start += delay * alignment->period;
-  alignment->period = CLAMP (period, usual_period * (1 - MAX_PERIOD_ERROR),
-      usual_period * (1 + MAX_PERIOD_ERROR));
+  alignment->period = CLAMP (period, usual->period * (1 - MAX_PERIOD_ERROR),
+      usual->period * (1 + MAX_PERIOD_ERROR));
   alignment->black += (offset - gain) * alignment->swing / 2;
   alignment->swing = MAX (alignment->swing * (1 + gain), MIN_SWING / 2);
 
   return MAX (MAX (fabsf (delay), fabsf (delay + stretch * all_steps)),
       (fabsf (offset) + fabsf (gain)) / 2);
+}
+
+void
+std_reading_correct_drift (
+    StdReading *reading, const StdModelDrift *drift, float share, float limit)
+{
+  StdAlignment *alignment = &reading->alignment;
+  float delay = CLAMP (share * drift->delay, -limit, limit);
+  float level = CLAMP (share * drift->level, -limit, limit);
+  float size = CLAMP (share * drift->size, -limit, limit);
+
+  alignment->start += delay * alignment->period;
+  alignment->black += (level - size) * alignment->swing / 2;
+  alignment->swing *= 1 + size;
 }
 
 float

@@ -20,10 +20,14 @@ typedef struct {
   float *strengths; /* of the match at each position in it */
 } StdReader;
 
-/* As in StdAlignment. */
+/* The timing of a stream's lines. */
 typedef struct {
-  float start, period;
+  float start, period; /* as in StdAlignment */
+  float period_variance; /* from line to line, as a share of the period */
 } StdTiming;
+
+/* The period_variance of a stream of which nothing is known. */
+#define STD_MAX_PERIOD_VARIANCE (0.003f * 0.003f)
 
 /* One row's packet, as far as it has been decoded. */
 typedef struct {
@@ -68,15 +72,32 @@ void std_reader_decode (const StdReader *reader, const StdModel *model,
 void std_reader_search (const StdReader *reader, const StdModel *model,
     StdReading *reading, guint n_steps, const StdPacketPriors *priors);
 
+/* Decodes the whitened samples of a whole @reading with the codes that its
+ * address implies, and once more if the new address implies others. */
+void std_reader_correct (
+    const StdReader *reader, const StdModel *model, StdReading *reading);
+
 /* Whether the row holds the packet, but for its last two bits. */
 gboolean std_reader_packet_is_in_row (
     const StdReader *reader, const StdReading *reading);
 
+/* Makes @packet the bits of a whole @reading, and measures their fit. */
+void std_reading_set_packet (
+    StdReading *reading, const StdModel *model, const guint8 *packet);
+
+/* A bit for each byte that is in or beside a dropout. */
+guint64 std_reading_get_damaged (const StdReading *reading);
+
 /* Moves the alignment to where the decoded bits fit best, with the period
- * drawn towards @usual_period. Returns the largest move along the whole
+ * drawn towards the @usual one. Returns the largest move along the whole
  * packet, in bits, with a change of levels counted as a like move. */
 float std_reading_realign (StdReading *reading, const StdModel *model,
-    guint all_steps, float usual_period);
+    guint all_steps, const StdTiming *usual);
+
+/* Moves the alignment so that a model trained on it has less @drift: by a
+ * @share of it, but at most @limit bits or of the swing. */
+void std_reading_correct_drift (
+    StdReading *reading, const StdModelDrift *drift, float share, float limit);
 
 /* The mean of the misfits of the bytes from @first to @end, or to the last
  * one decoded. */

@@ -2,6 +2,7 @@
 #include "common/vbi/recovery/recovery.h"
 
 #include "common/vbi/recovery/bootstrap.h"
+#include "common/vbi/recovery/repeats.h"
 
 #include <string.h>
 
@@ -30,13 +31,20 @@
  * Teletext. */
 #define WORN_ROWS 4u
 
-/* See correct_drift(). A nudge is in bits, or a share of the swing. */
-#define USUAL_SIZE 0.8f
+/* See follow_timing(). */
+#define PERIOD_VARIANCE_MARGIN 2
+#define MIN_PERIOD_VARIANCE (0.0003f * 0.0003f)
+
+/* Lines are aligned to the model and the model is fitted to the lines, so over
+ * hours both could drift together. Each line is moved the other way, by this
+ * share of the drift up to a limit. */
+#define DRIFT_SHARE 0.1f
 #define MAX_DRIFT_STEP 0.02f
 
 struct StdVbiRecovery {
   StdReader reader;
   StdBootstrap *bootstrap;
+  StdRepeats *repeats; /* NULL unless they are used */
 
   gboolean has_channel;
   guint64 serial; /* counts the models that were adopted */
@@ -68,15 +76,26 @@ std_vbi_recovery_new (const StdVbiLayout *layout)
 void
 std_vbi_recovery_free (StdVbiRecovery *self)
 {
+  g_clear_pointer (&self->repeats, std_repeats_free);
   std_bootstrap_free (self->bootstrap);
   std_reader_clear (&self->reader);
   g_free (self);
 }
 
 void
+std_vbi_recovery_use_repeats (StdVbiRecovery *self)
+{
+  if (!self->repeats)
+    self->repeats = std_repeats_new (&self->reader);
+  std_bootstrap_allow_weak (self->bootstrap);
+}
+
+void
 std_vbi_recovery_reset (StdVbiRecovery *self)
 {
   std_bootstrap_reset (self->bootstrap);
+  if (self->repeats)
+    std_repeats_clear (self->repeats);
   self->has_channel = self->is_learning = FALSE;
   self->n_read = self->n_missed = 0;
 }
@@ -108,27 +127,24 @@ std_vbi_recovery_is_current (const StdVbiRecovery *self, const StdBatch *batch)
   return batch->serial == self->serial && std_vbi_recovery_is_settled (self);
 }
 
-static float
-drift_step (float error)
-{
-  return CLAMP (error / 8, -MAX_DRIFT_STEP, MAX_DRIFT_STEP);
-}
-
-/* Lines are aligned to the model and the model is fitted to the lines, so over
- * hours both could drift together. Each line is moved slightly the other way.
- */
-static void
-correct_drift (StdAlignment *alignment, const StdModelDrift *drift)
-{
-  alignment->start += drift_step (drift->delay / 2) * alignment->period;
-  alignment->black += drift_step (drift->level / 2) * alignment->swing;
-  alignment->swing *= 1 + drift_step (drift->size - USUAL_SIZE);
-}
-
 static void
 follow (float *mean, float value)
 {
   *mean += (value - *mean) / 16;
+}
+
+/* On a noisy tape the first bytes of a line give its rate only roughly, and a
+ * wrong rate slips a bit further on. So the less the rate has varied, the more
+ * a line is held to the usual one. */
+static void
+follow_timing (StdTiming *usual, const StdAlignment *alignment)
+{
+  float error = alignment->period / usual->period - 1;
+  float variance = PERIOD_VARIANCE_MARGIN * error * error + MIN_PERIOD_VARIANCE;
+
+  follow (&usual->start, alignment->start);
+  follow (&usual->period, alignment->period);
+  follow (&usual->period_variance, MIN (variance, STD_MAX_PERIOD_VARIANCE));
 }
 
 static void
@@ -141,13 +157,13 @@ learn (StdVbiRecovery *self, const guint8 *row, StdReading *reading)
   if (reading->clean_misfit > limit || reading->dropouts)
     return;
 
-  follow (&channel->decoder.usual.start, reading->alignment.start);
-  follow (&channel->decoder.usual.period, reading->alignment.period);
+  follow_timing (&channel->decoder.usual, &reading->alignment);
 
   if (++self->n_skipped < TRAINING_STRIDE && std_vbi_recovery_is_settled (self))
     return;
 
-  correct_drift (&reading->alignment, &self->drift);
+  std_reading_correct_drift (
+      reading, &self->drift, DRIFT_SHARE, MAX_DRIFT_STEP);
   std_reader_load (&self->reader, row);
   std_reader_resample (&self->reader, &channel->decoder.model, reading);
   std_trainer_add (
@@ -182,13 +198,25 @@ decode (StdVbiRecovery *self, const guint8 *row, StdDecodedRow *decoded)
   std_decoder_decode (&self->channel.decoder, &self->reader, decoded);
 }
 
+/* Whether @decoded is a packet, once its earlier copies have had their effect.
+ * @decoder is the one that it was decoded with. */
+static gboolean
+resolve (StdVbiRecovery *self, const StdDecoder *decoder,
+    StdDecodedRow *decoded, gboolean is_reread)
+{
+  if (self->repeats && decoded->has_sync)
+    return std_repeats_read (
+        self->repeats, &decoder->model, decoded, is_reread);
+  return decoded->verdict != STD_VERDICT_NOTHING;
+}
+
 /* The part of reading a row that must be done in the order of the stream. */
 static gboolean
-use_decoded (StdVbiRecovery *self, const guint8 *row, StdDecodedRow *decoded,
-    StdVbiLine *line)
+use_decoded (StdVbiRecovery *self, const StdDecoder *decoder, const guint8 *row,
+    StdDecodedRow *decoded, StdVbiLine *line)
 {
   StdReading *reading = &decoded->reading;
-  gboolean is_packet = decoded->verdict != STD_VERDICT_NOTHING;
+  gboolean is_packet = resolve (self, decoder, decoded, FALSE);
 
   if (is_packet) {
     fill_line (self, reading, line);
@@ -215,7 +243,7 @@ std_vbi_recovery_read (
   StdDecodedRow decoded;
 
   decode (self, row, &decoded);
-  return use_decoded (self, row, &decoded, line);
+  return use_decoded (self, &self->channel.decoder, row, &decoded, line);
 }
 
 gboolean
@@ -226,7 +254,8 @@ std_vbi_recovery_read_batch (
 
   if (!std_vbi_recovery_is_current (self, batch))
     return std_vbi_recovery_read (self, row, line);
-  return use_decoded (self, row, std_batch_get_decoded (batch, index), line);
+  return use_decoded (
+      self, &batch->decoder, row, std_batch_get_decoded (batch, index), line);
 }
 
 gboolean
@@ -236,7 +265,7 @@ std_vbi_recovery_reread (
   StdDecodedRow decoded;
 
   decode (self, row, &decoded);
-  if (decoded.verdict == STD_VERDICT_NOTHING)
+  if (!resolve (self, &self->channel.decoder, &decoded, TRUE))
     return FALSE;
 
   /* The row may be from before a change of tape. */
@@ -271,6 +300,7 @@ adopt (StdVbiRecovery *self, const StdChannel *channel)
   self->has_channel = TRUE;
   self->serial++;
   self->channel = *channel;
+  self->channel.decoder.keeps_weak_rows = self->repeats != NULL;
   self->drift = std_model_get_drift (&channel->decoder.model);
   self->misfit = 1;
   self->n_skipped = self->n_unfitted = 0;

@@ -20,6 +20,10 @@ typedef struct StdVbiRecovery StdVbiRecovery;
 StdVbiRecovery *std_vbi_recovery_new (const StdVbiLayout *layout);
 void std_vbi_recovery_free (StdVbiRecovery *self);
 
+/* From now on, a line that has been sent before is read from all its copies.
+ * Call it before the first row. */
+void std_vbi_recovery_use_repeats (StdVbiRecovery *self);
+
 /* Reads std_vbi_layout_row_size() bytes at @row, at any alignment, and learns
  * from them. If they hold a packet, sets the id and data of @line and returns
  * TRUE. Otherwise @line is untouched. */

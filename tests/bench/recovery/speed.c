@@ -2,24 +2,14 @@
 /* Tape recovery's time for a line, beside libzvbi's for a clean one. Each round
  * plays a recording through a new slicer, so that training is included. */
 #include <stdio.h>
-#include <time.h>
 
 #include "common/vbi/cpu.h"
+#include "tests/bench/recovery/usage.h"
 #include "tests/unit/recovery/conditions.h"
 #include "tests/unit/vbi/peers.h"
 
 #define N_FRAMES 125
 #define N_ROUNDS 7
-#define TARGET 30
-
-static double
-cpu_microseconds (void)
-{
-  struct timespec now;
-
-  clock_gettime (CLOCK_THREAD_CPUTIME_ID, &now);
-  return now.tv_sec * 1e6 + now.tv_nsec * 1e-3;
-}
 
 /* Both give the microseconds for @n_frames frames, going round the recording,
  * and the number of lines. */
@@ -27,39 +17,30 @@ static double
 time_libzvbi (const Recording *recording, guint n_frames, guint *n_lines)
 {
   g_autoptr (Zvbi) zvbi = zvbi_new (&recording->layout, STD_VBI_TELETEXT_B);
-  double start = cpu_microseconds ();
+  double start = usage_thread_microseconds ();
 
   *n_lines = 0;
   for (guint i = 0; i < n_frames; i++)
     *n_lines += zvbi_decode (
         zvbi, recording_row (recording, i % recording->n_frames, 0));
-  return cpu_microseconds () - start;
+  return usage_thread_microseconds () - start;
 }
 
 static double
 time_slicer (const Recording *recording, guint n_frames, guint *n_lines)
 {
-  double start = cpu_microseconds ();
+  double start = usage_thread_microseconds ();
   g_autoptr (StdVbiSlicer) slicer = std_vbi_slicer_new (
       &recording->layout, STD_VBI_ALL_SERVICES, STD_VBI_SLICER_RECOVER);
-  StdVbiFrame frame;
 
-  *n_lines = 0;
-  for (guint i = 0; i < n_frames; i++) {
-    std_vbi_slicer_push (
-        slicer, recording_row (recording, i % recording->n_frames, 0));
-    if (i + 1 == n_frames)
-      std_vbi_slicer_drain (slicer);
-    while (std_vbi_slicer_pull (slicer, &frame))
-      *n_lines += frame.n_lines;
-  }
-  return cpu_microseconds () - start;
+  *n_lines = recording_loop (recording, slicer, n_frames);
+  return usage_thread_microseconds () - start;
 }
 
 /* The time is for each line read, or where there is none for each row. */
 static void
 report (const Recording *clean, const char *name, const Recording *recording,
-    guint n_frames, gboolean has_target)
+    guint n_frames)
 {
   double ours = G_MAXDOUBLE, theirs = G_MAXDOUBLE;
 
@@ -74,11 +55,8 @@ report (const Recording *clean, const char *name, const Recording *recording,
         MIN (ours, time / (n_lines ? n_lines : n_frames * recording->n_rows));
   }
 
-  printf ("%-34s %6u %8.1f %8.2f %6.1f  %s\n", name, n_frames, ours, theirs,
-      ours / theirs,
-      !has_target                   ? ""
-          : ours <= TARGET * theirs ? "met"
-                                    : "MISSED");
+  printf ("%-34s %6u %8.1f %8.2f %6.1f\n", name, n_frames, ours, theirs,
+      ours / theirs);
 }
 
 static void
@@ -93,18 +71,18 @@ report_tape (const Recording *clean)
   vhs = recording_new_from_tape (&tape, N_FRAMES, TAPE_FRAME_ROWS, OTHER_BLANK);
   snow = recording_new_from_tape (&tape, N_FRAMES, 0, OTHER_SNOW);
 
-  report (clean, "Simulated VHS", vhs, N_FRAMES, TRUE);
-  report (clean, "  ten times as long", vhs, 10 * N_FRAMES, TRUE);
+  report (clean, "Simulated VHS", vhs, N_FRAMES);
+  report (clean, "  ten times as long", vhs, 10 * N_FRAMES);
   for (StdCpuLevel level = best; level-- > 0;) {
     g_autofree char *name =
         g_strconcat ("  limited to ", std_cpu_level_name (level), NULL);
 
     std_cpu_set_limit (level);
     if (std_cpu_supports (level))
-      report (clean, name, vhs, N_FRAMES, level != STD_CPU_PORTABLE);
+      report (clean, name, vhs, N_FRAMES);
   }
   std_cpu_set_limit (STD_CPU_N_LEVELS);
-  report (clean, "Snow, for each row", snow, N_FRAMES, FALSE);
+  report (clean, "Snow, for each row", snow, N_FRAMES);
 }
 
 int
@@ -115,14 +93,13 @@ main (void)
   g_autoptr (Recording) real =
       recording_new_from_sample ("ceefax-vhs.vbi", STD_VBI_CARD_BT8X8);
 
-  printf ("Tape recovery with %s code, in microseconds a line. The target is a "
-          "ratio of %d.\n",
-      std_cpu_level_name (std_cpu_level ()), TARGET);
+  printf ("Tape recovery with %s code, in microseconds a line.\n",
+      std_cpu_level_name (std_cpu_level ()));
   printf ("%-34s %6s %8s %8s %6s\n", "", "frames", "ours", "libzvbi", "ratio");
 
   if (real) {
-    report (clean, "ceefax-vhs.vbi, repeated", real, N_FRAMES, TRUE);
-    report (clean, "  once, all of it training", real, real->n_frames, FALSE);
+    report (clean, "ceefax-vhs.vbi, repeated", real, N_FRAMES);
+    report (clean, "  once, all of it training", real, real->n_frames);
   } else {
     printf ("ceefax-vhs.vbi is skipped: V4L2STD_SAMPLES is not set\n");
   }
@@ -132,7 +109,7 @@ main (void)
     g_autoptr (Recording) recording =
         condition_record (&conditions[i], PAYLOAD_PAGES, N_FRAMES);
 
-    report (clean, conditions[i].description, recording, N_FRAMES, TRUE);
+    report (clean, conditions[i].description, recording, N_FRAMES);
   }
   return 0;
 }

@@ -10,6 +10,7 @@ main (int argc, char **argv)
   add_viterbi_tests ();
   add_stream_tests ();
   add_rejection_tests ();
+  add_repeats_tests ();
   add_slicer_tests ();
   return g_test_run ();
 }

@@ -1,5 +1,6 @@
 recovery_tapes_dep = declare_dependency(
-  link_with: static_library('recovery-tapes', 'recording.c', 'tape.c',
+  link_with: static_library('recovery-tapes',
+    'carousel.c', 'recording.c', 'tape.c',
     dependencies: common_dep),
   dependencies: common_dep)
 
@@ -19,7 +20,7 @@ endif
 
 test('recovery',
   executable('test-recovery',
-    'main.c', 'rejection.c', 'slicer.c', 'streams.c', 'viterbi.c',
+    'main.c', 'rejection.c', 'repeats.c', 'slicer.c', 'streams.c', 'viterbi.c',
     dependencies: recovery_tapes_dep),
   args: recovery_args, suite: 'unit', timeout: 300,
   protocol: meson.is_cross_build() ? 'exitcode' : 'tap')

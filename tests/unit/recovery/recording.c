@@ -110,22 +110,48 @@ recording_send (Recording *recording, Tape *tape, guint frame, guint row)
   return line;
 }
 
+static StdVbiLine
+find_line (const Recording *recording, StdVbiFrame lines, guint row)
+{
+  StdVbiPosition position = std_vbi_layout_position (&recording->layout, row);
+
+  for (gsize i = 0; i < lines.n_lines; i++)
+    if (lines.lines[i].field == position.field &&
+        lines.lines[i].line == position.line)
+      return lines.lines[i];
+  return (StdVbiLine){ 0 };
+}
+
 void
 recording_score_frame (
     const Recording *recording, guint frame, StdVbiFrame lines, Score *score)
 {
   for (guint row = 0; row < recording->n_rows; row++) {
     const StdVbiLine *sent = &recording->sent[frame * recording->n_rows + row];
-    StdVbiLine read = { 0 };
+    StdVbiLine read = find_line (recording, lines, row);
 
-    if (sent->id == 0)
-      continue;
-    for (gsize i = 0; i < lines.n_lines; i++)
-      if (lines.lines[i].field == sent->field &&
-          lines.lines[i].line == sent->line)
-        read = lines.lines[i];
-    score_line (score, sent, &read);
+    if (sent->id != 0)
+      score_line (score, sent, &read);
   }
+}
+
+guint
+recording_loop (
+    const Recording *recording, StdVbiSlicer *slicer, guint n_frames)
+{
+  guint n_lines = 0;
+
+  for (guint i = 0; i < n_frames; i++) {
+    StdVbiFrame frame;
+
+    std_vbi_slicer_push (
+        slicer, recording_row (recording, i % recording->n_frames, 0));
+    if (i + 1 == n_frames)
+      std_vbi_slicer_drain (slicer);
+    while (std_vbi_slicer_pull (slicer, &frame))
+      n_lines += frame.n_lines;
+  }
+  return n_lines;
 }
 
 Score
@@ -153,8 +179,11 @@ recording_play (const Recording *recording, StdVbiSlicer *slicer, GArray *lines)
 
     while (std_vbi_slicer_pull (slicer, &frame)) {
       recording_score_frame (recording, n_pulled++, frame, &score);
-      if (lines)
-        g_array_append_vals (lines, frame.lines, frame.n_lines);
+      for (guint row = 0; lines && row < recording->n_rows; row++) {
+        StdVbiLine line = find_line (recording, frame, row);
+
+        g_array_append_val (lines, line);
+      }
     }
     g_assert_cmpuint (
         n_pushed - n_pulled, <=, std_vbi_slicer_get_max_delay (slicer));

@@ -40,11 +40,16 @@ const StdVbiLine *recording_send (
 void recording_score_frame (
     const Recording *recording, guint frame, StdVbiFrame lines, Score *score);
 
+/* Plays @n_frames frames, going round the recording, and drains @slicer.
+ * Returns the number of lines. */
+guint recording_loop (
+    const Recording *recording, StdVbiSlicer *slicer, guint n_frames);
+
 /* As recording_slice(), with the caller's @slicer. */
 Score recording_play (
     const Recording *recording, StdVbiSlicer *slicer, GArray *lines);
 
-/* Plays it through a new slicer of Teletext. Every line is appended to @lines,
- * unless that is NULL. */
+/* Plays it through a new slicer of Teletext. Unless @lines is NULL, a line for
+ * each row is appended to it, with id 0 where none was read. */
 Score recording_slice (
     const Recording *recording, StdVbiSlicerFlags flags, GArray *lines);

@@ -305,16 +305,19 @@ test_real_tape (void)
 
   for (guint live = 0; live < 2; live++) {
     g_autoptr (GArray) lines = g_array_new (FALSE, FALSE, sizeof (StdVbiLine));
-    guint count = 0;
+    guint count = 0, n_lines = 0;
 
     recording_slice (recording, live ? LIVE_FLAGS : FILE_FLAGS, lines);
-    for (guint i = 0; i < lines->len; i++)
-      count +=
-          count_words (dictionary, g_array_index (lines, StdVbiLine, i).data);
+    for (guint i = 0; i < lines->len; i++) {
+      const StdVbiLine *line = &g_array_index (lines, StdVbiLine, i);
+
+      n_lines += line->id != 0;
+      count += count_words (dictionary, line->data);
+    }
 
     g_test_message (
-        "%s: %u words in %u lines", live ? "live" : "file", count, lines->len);
-    g_assert_cmpuint (lines->len, ==, 120);
+        "%s: %u words in %u lines", live ? "live" : "file", count, n_lines);
+    g_assert_cmpuint (n_lines, ==, 120);
     g_assert_cmpuint (count, >=, 125);
   }
 }

@@ -120,8 +120,8 @@ bit_period (const Tape *tape)
 }
 
 /* Marsaglia's polar method, which gives two at a time. */
-static void
-make_noise (GRand *rand, double deviation, float *noise, guint n)
+void
+tape_make_noise (GRand *rand, double deviation, float *noise, guint n)
 {
   for (guint i = 0; i < n;) {
     guint32 bits = g_rand_int (rand);
@@ -188,8 +188,8 @@ add_grain (Tape *tape, float *levels, guint n)
   double deviation = 0.4 * bit_period (tape);
   float grain[TAPE_MAX_SAMPLES];
 
-  make_noise (tape->rand, tape->wear.grain * sqrt (2 * sqrt (G_PI) * deviation),
-      grain, n);
+  tape_make_noise (tape->rand,
+      tape->wear.grain * sqrt (2 * sqrt (G_PI) * deviation), grain, n);
   blur (grain, n, deviation);
   for (guint i = 0; i < n; i++)
     levels[i] += grain[i];
@@ -212,7 +212,7 @@ tape_record_signal (Tape *tape, const float *signal, guint8 *row)
   if (wear->ringing > 0)
     ring (worn, n, wear->ringing, wear->ringing_period * period);
 
-  make_noise (tape->rand, wear->noise, levels, n);
+  tape_make_noise (tape->rand, wear->noise, levels, n);
   if (wear->grain > 0)
     add_grain (tape, levels, n);
 
@@ -328,7 +328,7 @@ draw_patches (Tape *tape, gboolean is_test_line, float *signal)
   double bit = bit_period (tape);
   double longest = bit * g_rand_double_range (tape->rand, 2, 60);
 
-  make_noise (
+  tape_make_noise (
       tape->rand, is_test_line ? 0 : g_rand_double (tape->rand) / 3, signal, n);
   blur (signal, n, bit / 3);
 
@@ -356,7 +356,7 @@ tape_record_other (Tape *tape, Other other, guint8 *row)
   }
 
   if (other == OTHER_SNOW) {
-    make_noise (
+    tape_make_noise (
         tape->rand, g_rand_double_range (tape->rand, 0.2, 2), signal, n);
     for (guint i = 0; i < n; i++)
       signal[i] += 0.5f;

@@ -38,13 +38,18 @@ typedef enum {
   N_OTHERS,
 } Other;
 
-typedef struct {
+typedef struct Tape Tape;
+
+/* Fills a row of the tape's layout. */
+typedef void TapeRecordFunc (Tape *tape, const StdVbiLine *packet, guint8 *row);
+
+struct Tape {
   StdVbiLayout layout;
   const StdVbiService *service;
   Wear wear;
   Payload payload;
   GRand *rand;
-} Tape;
+};
 
 /* A tape of pages with no wear. 525 or 625 lines follow from @service. */
 Tape tape_new (StdVbiCard card, StdVbiServices service, guint32 seed);
@@ -56,6 +61,9 @@ extern const Wear tape_vhs;
 Wear tape_random_wear (GRand *rand);
 
 StdVbiLine tape_make_packet (Tape *tape);
+
+/* Writes @n samples of white Gaussian noise. */
+void tape_make_noise (GRand *rand, double deviation, float *noise, guint n);
 
 /* Each fills a row of the tape's layout. */
 void tape_record_signal (Tape *tape, const float *signal, guint8 *row);

@@ -4,4 +4,5 @@
 void add_viterbi_tests (void);
 void add_stream_tests (void);
 void add_rejection_tests (void);
+void add_repeats_tests (void);
 void add_slicer_tests (void);
