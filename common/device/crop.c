@@ -80,7 +80,7 @@ std_crop_read (const StdNode *node, StdRole role, const StdStandard *standard,
   StdCrop claimed;
 
   *crop = (StdCrop){ native, native, standard->pixel_aspect };
-  if (std_node_ioctl (node, VIDIOC_CROPCAP, &answer) != 0 ||
+  if (standard->stated || std_node_ioctl (node, VIDIOC_CROPCAP, &answer) != 0 ||
       !is_plausible (&answer.defrect) || !is_set_to (node, standard))
     return;
 

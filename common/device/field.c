@@ -12,6 +12,8 @@ std_scan_of (
     return STD_SCAN_PROGRESSIVE;
   if (override != STD_SCAN_UNKNOWN)
     return override;
+  if (standard->fixed_order && V4L2_FIELD_HAS_BOTH (format->field))
+    return usual;
 
   switch (format->field) {
     case V4L2_FIELD_INTERLACED_TB:

@@ -2,6 +2,7 @@
 #include "common/device/format.h"
 
 #include <errno.h>
+#include <math.h>
 
 #include "common/device/driver.h"
 
@@ -272,6 +273,36 @@ std_format_rates (
       break;
   }
   return rates;
+}
+
+static double
+to_double (StdFraction fraction)
+{
+  return (double) fraction.n / fraction.d;
+}
+
+gboolean
+std_rate_is_near (StdFraction a, StdFraction b)
+{
+  return fabs (to_double (a) - to_double (b)) <= 0.01 * to_double (b);
+}
+
+gboolean
+std_format_has_rate (const StdNode *node, guint32 fourcc, guint32 width,
+    guint32 height, StdFraction rate)
+{
+  g_autoptr (GArray) rates = std_format_rates (node, fourcc, width, height);
+
+  for (guint i = 0; i < rates->len; i++) {
+    const StdRateRange *range = &g_array_index (rates, StdRateRange, i);
+
+    if (std_rate_is_near (range->min, rate) ||
+        std_rate_is_near (range->max, rate) ||
+        (to_double (range->min) < to_double (rate) &&
+            to_double (rate) < to_double (range->max)))
+      return TRUE;
+  }
+  return rates->len == 0;
 }
 
 StdFraction

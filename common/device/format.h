@@ -62,7 +62,14 @@ GArray *std_format_sizes (const StdNode *node, StdRole role, guint32 fourcc);
 GArray *std_format_rates (
     const StdNode *node, guint32 fourcc, guint32 width, guint32 height);
 
+/* Whether @a is within 1% of @b, as 30 is of 29.97. */
+gboolean std_rate_is_near (StdFraction a, StdFraction b);
+
+/* Whether the driver lists a rate near @rate for a size, or lists none. */
+gboolean std_format_has_rate (const StdNode *node, guint32 fourcc,
+    guint32 width, guint32 height, StdFraction rate);
+
 /* Asks for @wanted frames a second, unless that is 0, and returns the rate in
- * force: 0/1 if the driver does not say. For ports without a standard. */
+ * force: 0/1 if the driver does not say. */
 StdFraction std_format_set_rate (
     const StdNode *node, StdRole role, StdFraction wanted);

@@ -1,4 +1,5 @@
 common_sources += files(
+  'audio.c',
   'control.c',
   'crop.c',
   'discover.c',

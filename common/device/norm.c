@@ -45,6 +45,16 @@ std_norm_name (v4l2_std_id id)
   return NULL;
 }
 
+v4l2_std_id
+std_norm_from_name (const char *name)
+{
+  const StdNorm *norm = std_norms;
+
+  while (norm->name && g_ascii_strcasecmp (norm->name, name) != 0)
+    norm++;
+  return norm->id;
+}
+
 guint
 std_norm_lines (v4l2_std_id id)
 {

@@ -16,5 +16,8 @@ extern const StdNorm std_norms[];
 /* The name of exactly @id, or NULL. */
 const char *std_norm_name (v4l2_std_id id);
 
+/* The id of the norm called @name in any letter case, or 0. */
+v4l2_std_id std_norm_from_name (const char *name);
+
 /* 525 or 625 when every standard in @id has that many lines, otherwise 0. */
 guint std_norm_lines (v4l2_std_id id);

@@ -172,10 +172,10 @@ fold_name (const char *name)
 }
 
 const StdPort *
-std_port_match (const GArray *ports, const char *wish)
+std_port_match (const GArray *ports, const char *wanted)
 {
-  g_autofree char *trimmed = g_strstrip (g_strdup (wish));
-  g_autofree char *key = fold_name (wish);
+  g_autofree char *trimmed = g_strstrip (g_strdup (wanted));
+  g_autofree char *key = fold_name (wanted);
   const StdPort *first_prefix = NULL;
   guint64 index;
 
@@ -195,11 +195,10 @@ std_port_match (const GArray *ports, const char *wish)
 }
 
 gboolean
-std_port_find (const StdNode *node, StdRole role, const char *wish,
-    StdPort *port, GError **error)
+std_port_find_in (const GArray *ports, const StdNode *node, const char *noun,
+    const char *wanted, StdPort *port, GError **error)
 {
-  g_autoptr (GArray) ports = std_port_list (node, role);
-  const StdPort *match = std_port_match (ports, wish);
+  const StdPort *match = std_port_match (ports, wanted);
   g_autoptr (GString) offered = NULL;
   g_autofree char *shown = NULL;
 
@@ -213,11 +212,20 @@ std_port_find (const StdNode *node, StdRole role, const char *wish,
     g_string_append_printf (offered, "%s%u \"%s\"", i ? ", " : "", i,
         g_array_index (ports, StdPort, i).name);
   }
-  shown = g_utf8_make_valid (wish, -1);
+  shown = g_utf8_make_valid (wanted, -1);
   g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
       "%s (%s) has no %s \"%s\". It offers: %s.", node->path,
-      node->identity.card, port_word (role), shown, offered->str);
+      node->identity.card, noun, shown, offered->str);
   return FALSE;
+}
+
+gboolean
+std_port_find (const StdNode *node, StdRole role, const char *wanted,
+    StdPort *port, GError **error)
+{
+  g_autoptr (GArray) ports = std_port_list (node, role);
+
+  return std_port_find_in (ports, node, port_word (role), wanted, port, error);
 }
 
 /* The tuner's step in half hertz, since one of the steps is 62.5 Hz. */

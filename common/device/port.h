@@ -15,6 +15,7 @@ typedef struct {
   char name[STD_NAME_SIZE];
   StdSignalKind kind;
   v4l2_std_id standards; /* those that it can carry; 0 if it does not say */
+  v4l2_std_id stated; /* see std_tuning_state(); otherwise 0 */
   gint tuner; /* -1 if it has none */
   gboolean has_signal; /* inputs only, and only while selected */
 } StdPort;
@@ -36,12 +37,17 @@ gboolean std_port_get (
 gboolean std_port_set (
     const StdNode *node, StdRole role, guint index, GError **error);
 
-/* The port that @wish means: an index, a name, or the start of one, in any
+/* The port that @wanted means: an index, a name, or the start of one, in any
  * letter case and ignoring punctuation. NULL if there is none. */
-const StdPort *std_port_match (const GArray *ports, const char *wish);
+const StdPort *std_port_match (const GArray *ports, const char *wanted);
 
-/* Looks @wish up on the device. An error lists the ports that there are. */
-gboolean std_port_find (const StdNode *node, StdRole role, const char *wish,
+/* Looks @wanted up in @ports, which are of @node and each called a @noun. An
+ * error lists those that there are. */
+gboolean std_port_find_in (const GArray *ports, const StdNode *node,
+    const char *noun, const char *wanted, StdPort *port, GError **error);
+
+/* The same, among the connectors of the device. */
+gboolean std_port_find (const StdNode *node, StdRole role, const char *wanted,
     StdPort *port, GError **error);
 
 /* Tunes an input's tuner to the step nearest to @hertz. */

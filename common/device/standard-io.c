@@ -74,6 +74,9 @@ std_standard_get (const StdNode *node, const StdPort *port,
   } else if (port->kind == STD_SIGNAL_DV) {
     if ((code = std_node_ioctl (node, VIDIOC_G_DV_TIMINGS, &timings)) == 0)
       std_standard_from_timings (standard, &timings);
+  } else if (port->stated != 0) {
+    std_standard_from_id (standard, port->stated, offered);
+    standard->stated = TRUE;
   }
   return code == 0 || code == ENOTTY || code == ENODATA ||
       std_node_fail (node, code, "read the standard", error);

@@ -10,7 +10,7 @@
 GArray *std_standard_list (const StdNode *node, const StdPort *port);
 
 /* What the device is set to. A DV receiver that has never been set, and a
- * port without standards, give STD_SIGNAL_FREE. */
+ * port without standards unless one is stated, give STD_SIGNAL_FREE. */
 gboolean std_standard_get (const StdNode *node, const StdPort *port,
     const GArray *offered, StdStandard *standard, GError **error);
 

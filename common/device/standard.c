@@ -83,7 +83,7 @@ std_standard_from_analog (
   const guint lines = std_norm_lines (description->id);
   const char *known = std_norm_name (description->id);
 
-  /* The id is the better witness: drivers call NTSC's period 1/30, or 0/0. */
+  /* The id comes first, since drivers call NTSC's period 1/30, or 0/0. */
   if (lines != 0)
     *standard = lines == 525 ? system_525 : system_625;
   else if (!from_description (standard, description))

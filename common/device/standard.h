@@ -21,6 +21,10 @@ typedef struct {
   StdFraction pixel_aspect; /* x/y, at the native size */
   gboolean interlaced;
   gboolean bottom_first;
+  /* The driver keeps that order whatever its format's field says. */
+  gboolean fixed_order;
+  /* The device has no standards, and the user says that this is on the wire. */
+  gboolean stated;
 } StdStandard;
 
 /* The nearest fraction to @n/@d with terms that fit a gint. */

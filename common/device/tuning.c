@@ -1,7 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/device/tuning.h"
 
+#include "common/device/driver.h"
 #include "common/device/norm.h"
+
+static void
+apply_field_order (const StdDriver *driver, StdStandard *standard)
+{
+  if (standard->kind != STD_SIGNAL_ANALOG ||
+      driver->field_order == STD_DRIVER_ORDER_STANDARD)
+    return;
+  standard->bottom_first = driver->field_order == STD_DRIVER_ORDER_BOTTOM_FIRST;
+  standard->fixed_order = TRUE;
+}
 
 gboolean
 std_tuning_read (
@@ -16,9 +27,28 @@ std_tuning_read (
           node, &fresh.port, fresh.offered, &fresh.standard, error))
     return FALSE;
 
+  if (!std_role_is_output (role)) {
+    const StdDriver *driver = std_driver_of (node);
+
+    apply_field_order (driver, &fresh.standard);
+    for (guint i = 0; i < fresh.offered->len; i++)
+      apply_field_order (
+          driver, &g_array_index (fresh.offered, StdStandard, i));
+  }
+
   std_tuning_clear (tuning);
   *tuning = std_tuning_copy (&fresh);
   return TRUE;
+}
+
+void
+std_tuning_state (StdTuning *tuning, const StdNode *node, v4l2_std_id id)
+{
+  if (tuning->port.kind != STD_SIGNAL_FREE)
+    return;
+  tuning->port.stated = id;
+  std_standard_get (
+      node, &tuning->port, tuning->offered, &tuning->standard, NULL);
 }
 
 void

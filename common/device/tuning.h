@@ -11,9 +11,13 @@ typedef struct {
 } StdTuning;
 
 /* Replaces a zeroed or filled @tuning, unless it fails. Changes nothing on the
- * device. */
+ * device. For capture, the standards have the field order of the driver. */
 gboolean std_tuning_read (
     StdTuning *tuning, const StdNode *node, StdRole role, GError **error);
+
+/* Takes @id, or with 0 nothing, to be the standard of a port that has none, as
+ * on a USB stick that presents itself as a webcam. */
+void std_tuning_state (StdTuning *tuning, const StdNode *node, v4l2_std_id id);
 
 void std_tuning_clear (StdTuning *tuning);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (StdTuning, std_tuning_clear)

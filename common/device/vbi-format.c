@@ -3,6 +3,10 @@
 
 #include <errno.h>
 
+#include "common/device/discover.h"
+#include "common/device/driver.h"
+#include "common/device/queue.h"
+
 /* Every line of both fields, many times over. */
 #define MAX_IO_SIZE (1024 * sizeof (struct v4l2_sliced_vbi_data))
 
@@ -89,4 +93,71 @@ std_vbi_sliced_format (const StdNode *node, StdRole role, StdVbiFormatCall call,
     return FALSE;
   }
   return TRUE;
+}
+
+gboolean
+std_vbi_default_lines (
+    const StdNode *node, guint extra, struct v4l2_vbi_format *format)
+{
+  const guint count = std_driver_of (node)->vbi_default_lines;
+  /* The driver moves a start of 1 to its first line. */
+  struct v4l2_vbi_format first = { .start = { 1, 1 }, .count = { 1, 1 } };
+
+  if (count == 0 ||
+      !std_vbi_raw_format (
+          node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_TRY, &first, NULL))
+    return FALSE;
+  *format = first;
+  format->count[0] = format->count[1] = count + extra;
+  return TRUE;
+}
+
+void
+std_vbi_reset_lines (const StdNode *node)
+{
+  struct v4l2_vbi_format format, current = { 0 };
+
+  if (std_vbi_default_lines (node, 0, &format) &&
+      std_vbi_raw_format (
+          node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_GET, &current, NULL) &&
+      (current.start[0] != format.start[0] ||
+          current.start[1] != format.start[1] ||
+          current.count[0] != format.count[0] ||
+          current.count[1] != format.count[1]))
+    std_vbi_raw_format (
+        node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_SET, &format, NULL);
+}
+
+gboolean
+std_vbi_check_video_width (const StdNode *node, gboolean mend, GError **error)
+{
+  const StdRole role = STD_ROLE_VIDEO_CAPTURE;
+  struct v4l2_vbi_format vbi = { 0 };
+  g_autoptr (StdNode) video = NULL;
+  StdFormat format;
+  guint32 width;
+
+  if (!std_driver_of (node)->vbi_follows_width ||
+      !std_vbi_raw_format (
+          node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_GET, &vbi, NULL) ||
+      !(video = std_discover_again (&node->identity, node->path, role)) ||
+      !std_format_get (video, role, &format, NULL))
+    return TRUE;
+
+  width = vbi.samples_per_line / 2;
+  if (mend && format.width != width && std_queue_check_free (video, NULL)) {
+    StdFormat wider = { format.fourcc, width, format.height, format.field };
+
+    if (std_format_set (video, role, &wider, NULL))
+      format = wider;
+  }
+  if (format.width == width)
+    return TRUE;
+
+  g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+      "%s (%s) gives usable VBI only while its video is %u pixels wide, and "
+      "%s is set to %u. Capture the video at width=%u, and scale it with "
+      "videoscale.",
+      node->path, node->identity.card, width, video->path, format.width, width);
+  return FALSE;
 }

@@ -25,3 +25,17 @@ gboolean std_vbi_raw_format (const StdNode *node, StdRole role,
 gboolean std_vbi_sliced_format (const StdNode *node, StdRole role,
     StdVbiFormatCall call, struct v4l2_sliced_vbi_format *format,
     GError **error);
+
+/* For capture. Moves the lines of @format to the driver's default ones, plus
+ * @extra in each field, if the driver keeps those that an earlier program set.
+ * FALSE, changing nothing, for any other driver. It sets nothing. */
+gboolean std_vbi_default_lines (
+    const StdNode *node, guint extra, struct v4l2_vbi_format *format);
+
+/* For capture. Sets those default lines, unless someone is capturing. */
+void std_vbi_reset_lines (const StdNode *node);
+
+/* For capture. Fails if the width of the card's video garbles its raw VBI. With
+ * @mend it first sets a width that does not, unless someone captures video. */
+gboolean std_vbi_check_video_width (
+    const StdNode *node, gboolean mend, GError **error);

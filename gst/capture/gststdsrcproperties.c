@@ -79,6 +79,11 @@ install_picture_properties (GObjectClass *klass)
   install_enum (klass, GST_STD_SRC_PROP_FIELD_ORDER, "field-order",
       "Field order", "Which field is the earlier, for drivers that are wrong",
       GST_TYPE_STD_FIELD_ORDER, GST_STD_PARAM_PLAYING);
+  g_object_class_install_property (klass, GST_STD_SRC_PROP_CHECK_FIELD_ORDER,
+      g_param_spec_boolean ("check-field-order", "Check field order",
+          "Hold the field order against the motion in the picture, and warn "
+          "if they disagree",
+          FALSE, GST_STD_PARAM_READY));
 }
 
 void
@@ -139,32 +144,32 @@ gboolean
 gst_std_src_properties_set (GstStdSrcProperties *self, GstStdSrcProperty id,
     const GValue *value, GError **error)
 {
-  GstStdVideoSrcSettings *wishes = &self->wishes;
+  GstStdVideoSrcSettings *video = &self->video;
 
   switch (id) {
     case GST_STD_SRC_PROP_CROP_TOP:
-      wishes->margins.top = g_value_get_uint (value);
+      video->margins.top = g_value_get_uint (value);
       break;
     case GST_STD_SRC_PROP_CROP_LEFT:
-      wishes->margins.left = g_value_get_uint (value);
+      video->margins.left = g_value_get_uint (value);
       break;
     case GST_STD_SRC_PROP_CROP_BOTTOM:
-      wishes->margins.bottom = g_value_get_uint (value);
+      video->margins.bottom = g_value_get_uint (value);
       break;
     case GST_STD_SRC_PROP_CROP_RIGHT:
-      wishes->margins.right = g_value_get_uint (value);
+      video->margins.right = g_value_get_uint (value);
       break;
     case GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO:
       return parse_aspect (
-          g_value_get_string (value), &wishes->pixel_aspect, error);
+          g_value_get_string (value), &video->pixel_aspect, error);
     case GST_STD_SRC_PROP_FORCE_ASPECT_RATIO:
-      wishes->force_aspect = g_value_get_boolean (value);
+      video->force_aspect = g_value_get_boolean (value);
       break;
     case GST_STD_SRC_PROP_FIELD:
-      wishes->field = g_value_get_enum (value);
+      video->field = g_value_get_enum (value);
       break;
     case GST_STD_SRC_PROP_FIELD_ORDER:
-      wishes->field_order = g_value_get_enum (value);
+      video->field_order = g_value_get_enum (value);
       break;
     case GST_STD_SRC_PROP_FREQUENCY:
       self->frequency = g_value_get_uint64 (value);
@@ -184,6 +189,9 @@ gst_std_src_properties_set (GstStdSrcProperties *self, GstStdSrcProperty id,
     case GST_STD_SRC_PROP_RENEGOTIATE:
       self->renegotiate = g_value_get_enum (value);
       break;
+    case GST_STD_SRC_PROP_CHECK_FIELD_ORDER:
+      self->check_field_order = g_value_get_boolean (value);
+      break;
     case GST_STD_SRC_PROP_CROP_BOUNDS:
       break;
   }
@@ -194,36 +202,36 @@ void
 gst_std_src_properties_get (
     const GstStdSrcProperties *self, GstStdSrcProperty id, GValue *value)
 {
-  const GstStdVideoSrcSettings *wishes = &self->wishes;
+  const GstStdVideoSrcSettings *video = &self->video;
 
   switch (id) {
     case GST_STD_SRC_PROP_CROP_TOP:
-      g_value_set_uint (value, wishes->margins.top);
+      g_value_set_uint (value, video->margins.top);
       break;
     case GST_STD_SRC_PROP_CROP_LEFT:
-      g_value_set_uint (value, wishes->margins.left);
+      g_value_set_uint (value, video->margins.left);
       break;
     case GST_STD_SRC_PROP_CROP_BOTTOM:
-      g_value_set_uint (value, wishes->margins.bottom);
+      g_value_set_uint (value, video->margins.bottom);
       break;
     case GST_STD_SRC_PROP_CROP_RIGHT:
-      g_value_set_uint (value, wishes->margins.right);
+      g_value_set_uint (value, video->margins.right);
       break;
     case GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO:
       g_value_take_string (value,
-          wishes->pixel_aspect.n
+          video->pixel_aspect.n
               ? g_strdup_printf (
-                    "%d/%d", wishes->pixel_aspect.n, wishes->pixel_aspect.d)
+                    "%d/%d", video->pixel_aspect.n, video->pixel_aspect.d)
               : NULL);
       break;
     case GST_STD_SRC_PROP_FORCE_ASPECT_RATIO:
-      g_value_set_boolean (value, wishes->force_aspect);
+      g_value_set_boolean (value, video->force_aspect);
       break;
     case GST_STD_SRC_PROP_FIELD:
-      g_value_set_enum (value, wishes->field);
+      g_value_set_enum (value, video->field);
       break;
     case GST_STD_SRC_PROP_FIELD_ORDER:
-      g_value_set_enum (value, wishes->field_order);
+      g_value_set_enum (value, video->field_order);
       break;
     case GST_STD_SRC_PROP_FREQUENCY:
       g_value_set_uint64 (value, self->frequency);
@@ -242,6 +250,9 @@ gst_std_src_properties_get (
       break;
     case GST_STD_SRC_PROP_RENEGOTIATE:
       g_value_set_enum (value, self->renegotiate);
+      break;
+    case GST_STD_SRC_PROP_CHECK_FIELD_ORDER:
+      g_value_set_boolean (value, self->check_field_order);
       break;
     case GST_STD_SRC_PROP_CROP_BOUNDS:
       break;

@@ -3,8 +3,13 @@
 #pragma once
 
 #include "capture/gststdbasesrc.h"
-#include "capture/gststdlabeller.h"
 #include "capture/gststdvideoformat.h"
+
+typedef enum {
+  GST_STD_TIMECODE_DRIVER,
+  GST_STD_TIMECODE_COUNT,
+  GST_STD_TIMECODE_NONE,
+} GstStdTimecodeSource;
 
 typedef enum {
   GST_STD_RENEGOTIATE_AUTO,
@@ -12,11 +17,11 @@ typedef enum {
   GST_STD_RENEGOTIATE_NEVER,
 } GstStdRenegotiate;
 
-/* Plain data; zeroed but for wishes.force_aspect, it has the defaults. */
+/* Plain data; zeroed but for video.force_aspect, it has the defaults. */
 typedef struct {
-  GstStdVideoSrcSettings wishes;
+  GstStdVideoSrcSettings video;
   guint64 frequency;
-  gboolean provide_clock;
+  gboolean provide_clock, check_field_order;
   GstStdTimecodeSource timecode;
   GstStdFill fill;
   GstStdNoSignal no_signal;
@@ -40,6 +45,7 @@ typedef enum {
   GST_STD_SRC_PROP_FILL,
   GST_STD_SRC_PROP_NO_SIGNAL,
   GST_STD_SRC_PROP_RENEGOTIATE,
+  GST_STD_SRC_PROP_CHECK_FIELD_ORDER,
 } GstStdSrcProperty;
 
 void gst_std_src_properties_install (GObjectClass *klass);

@@ -2,6 +2,7 @@
 #include "capture/gststdvbiformat.h"
 
 #include "common/device/vbi-format.h"
+#include "shared/gststddebug.h"
 #include "vbi/gststdvbiconverter.h"
 
 #define ROLE STD_ROLE_VBI_CAPTURE
@@ -18,6 +19,19 @@ exchange_layout (const StdNode *node, StdVbiFormatCall call, guint lines,
       std_vbi_layout_from_v4l2 (layout, &format, lines, error);
 }
 
+/* The layout that the driver gives unless downstream names another, with
+ * @extra lines in each field if the driver's lines can be set. */
+static gboolean
+default_layout (const StdNode *node, guint lines, guint extra,
+    StdVbiLayout *layout, GError **error)
+{
+  struct v4l2_vbi_format format;
+
+  if (std_vbi_default_lines (node, extra, &format))
+    return std_vbi_layout_from_v4l2 (layout, &format, lines, error);
+  return exchange_layout (node, STD_VBI_FORMAT_GET, lines, layout, error);
+}
+
 static GstCaps *
 decoded_caps (guint lines)
 {
@@ -26,10 +40,10 @@ decoded_caps (guint lines)
 }
 
 static gboolean
-uses_raw (const StdNode *node, const GstStdVbiSrcSettings *wishes)
+uses_raw (const StdNode *node, const GstStdVbiSrcSettings *settings)
 {
   return std_vbi_has_raw (node, ROLE) &&
-      wishes->slicer != GST_STD_SLICER_DRIVER;
+      settings->slicer != GST_STD_SLICER_DRIVER;
 }
 
 /* Any layout of the standard: the driver is asked when it comes to that. */
@@ -52,19 +66,18 @@ has_vbi (const StdStandard *standard)
 
 GstCaps *
 gst_std_vbi_format_probe_caps (const StdNode *node, const StdStandard *standard,
-    const GstStdVbiSrcSettings *wishes, gboolean native)
+    const GstStdVbiSrcSettings *settings, gboolean native)
 {
   GstStdVbiInfo raw;
   StdVbiLayout layout;
 
-  if (!has_vbi (standard) || (!native && !uses_raw (node, wishes)))
+  if (!has_vbi (standard) || (!native && !uses_raw (node, settings)))
     return gst_caps_new_empty ();
   if (!native)
     return open_raw_caps (standard);
   /* The driver describes only the standard that it is set to. */
-  if (!uses_raw (node, wishes) ||
-      !exchange_layout (
-          node, STD_VBI_FORMAT_GET, standard->lines, &layout, NULL))
+  if (!uses_raw (node, settings) ||
+      !default_layout (node, standard->lines, 0, &layout, NULL))
     return decoded_caps (standard->lines);
   raw = gst_std_vbi_info_raw (&layout);
   return gst_std_vbi_converter_output_caps (&raw, NULL);
@@ -103,15 +116,15 @@ set_sliced (const StdNode *node, guint lines, guint32 carried,
 /* The driver slices if it has every service that is wanted. */
 static gboolean
 driver_slices (const StdNode *node, guint lines,
-    const GstStdVbiSrcSettings *wishes, guint32 carried, GstStdVbiForm form)
+    const GstStdVbiSrcSettings *settings, guint32 carried, GstStdVbiForm form)
 {
-  const guint32 wanted = wishes->services & gst_std_vbi_form_services (form) &
+  const guint32 wanted = settings->services & gst_std_vbi_form_services (form) &
       std_vbi_services_for_lines (lines);
 
   if (carried == 0 || gst_std_vbi_form_has_samples (form) ||
-      wishes->slicer == GST_STD_SLICER_SOFTWARE)
+      settings->slicer == GST_STD_SLICER_SOFTWARE)
     return FALSE;
-  return !uses_raw (node, wishes) || (wanted & ~carried) == 0;
+  return !uses_raw (node, settings) || (wanted & ~carried) == 0;
 }
 
 /* Sets the raw format, as far as the driver will with the lines that downstream
@@ -124,10 +137,14 @@ set_raw (const StdNode *node, const StdStandard *standard, GstCaps *peer,
   g_autoptr (GstCaps) named =
       gst_caps_intersect_full (peer, open, GST_CAPS_INTERSECT_FIRST);
   g_autoptr (GstCaps) offer = NULL;
+  /* bttv's default lines end just above WSS. Samples keep to them all the same,
+   * since files of them have no header. */
+  const gboolean add_wss_line = !as_named && standard->lines == 625 &&
+      !gst_std_vbi_form_has_samples (choice->out.form);
   StdVbiLayout layout;
 
-  if (!exchange_layout (
-          node, STD_VBI_FORMAT_GET, standard->lines, &layout, error))
+  if (!std_vbi_check_video_width (node, FALSE, error) ||
+      !default_layout (node, standard->lines, add_wss_line, &layout, error))
     return FALSE;
   if (as_named) {
     GstStdVbiInfo tried;
@@ -165,11 +182,11 @@ refuse (
 
 gboolean
 gst_std_vbi_format_set (const StdNode *node, const StdStandard *standard,
-    const GstStdVbiSrcSettings *wishes, GstCaps *peer, GstStdVbiFormat *choice,
-    GError **error)
+    const GstStdVbiSrcSettings *settings, GstCaps *peer,
+    GstStdVbiFormat *choice, GError **error)
 {
   g_autoptr (GstCaps) offer =
-      gst_std_vbi_format_probe_caps (node, standard, wishes, TRUE);
+      gst_std_vbi_format_probe_caps (node, standard, settings, TRUE);
   const guint32 carried = std_vbi_sliced_services (node, ROLE);
   g_autoptr (GError) failure = NULL;
   gboolean picked, done;
@@ -177,20 +194,25 @@ gst_std_vbi_format_set (const StdNode *node, const StdStandard *standard,
   *choice = (GstStdVbiFormat){ 0 };
   if (!has_vbi (standard))
     return FALSE;
-  if (carried == 0 && !uses_raw (node, wishes))
+  if (carried == 0 && !uses_raw (node, settings))
     return refuse (node, "no sliced VBI", "Set slicer to auto.", error);
-  if (wishes->slicer == GST_STD_SLICER_SOFTWARE && !uses_raw (node, wishes))
+  if (settings->slicer == GST_STD_SLICER_SOFTWARE && !uses_raw (node, settings))
     return refuse (node, "no raw VBI to slice", "Set slicer to auto.", error);
 
   picked = pick_caps (offer, peer, choice, &failure);
   if (picked &&
-      driver_slices (node, standard->lines, wishes, carried, choice->out.form))
+      driver_slices (
+          node, standard->lines, settings, carried, choice->out.form))
     done = set_sliced (node, standard->lines, carried, choice, &failure);
   else
-    done = !failure && uses_raw (node, wishes) &&
+    done = !failure && uses_raw (node, settings) &&
         set_raw (node, standard, peer, !picked, choice, &failure);
 
-  if (!done)
+  if (done)
+    GST_INFO ("%s gives %s VBI, for %" GST_PTR_FORMAT, node->path,
+        choice->in.form == GST_STD_VBI_FORM_SLICED ? "sliced" : "raw",
+        choice->caps);
+  else
     gst_clear_caps (&choice->caps);
   if (failure)
     g_propagate_error (error, g_steal_pointer (&failure));

@@ -27,10 +27,10 @@ typedef struct {
 /* What @node could give under @standard. Without @native, that includes other
  * lines than those it captures now. It changes nothing. */
 GstCaps *gst_std_vbi_format_probe_caps (const StdNode *node,
-    const StdStandard *standard, const GstStdVbiSrcSettings *wishes,
+    const StdStandard *standard, const GstStdVbiSrcSettings *settings,
     gboolean native);
 
 /* Sets the device. FALSE, without an error, if nothing suits @peer. */
 gboolean gst_std_vbi_format_set (const StdNode *node,
-    const StdStandard *standard, const GstStdVbiSrcSettings *wishes,
+    const StdStandard *standard, const GstStdVbiSrcSettings *settings,
     GstCaps *peer, GstStdVbiFormat *choice, GError **error);

@@ -5,20 +5,84 @@
 #include <string.h>
 
 #include "device/gststdprobe.h"
+#include "shared/gststddebug.h"
+
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->element)
 
 #define ROLE STD_ROLE_VIDEO_CAPTURE
 /* 768x576 and 640x480 are called square, though they are 2% off. */
 #define ASPECT_TOLERANCE 0.03
 #define FASTEST_USEFUL_RATE 120
+/* Frames a second, between the standards' frame rates and their field rates. */
+#define SLOWEST_FIELD_RATE 45
 
 typedef struct {
+  GstElement *element; /* NULL while probing */
   const StdNode *node;
-  const StdStandard *standard;
-  const GstStdVideoSrcSettings *wishes;
+  const GstStdVideoSrcSettings *settings;
   GstCaps *peer;
+  StdStandard standard; /* as the driver delivers it */
   StdCrop crop;
-  StdStandard shaped; /* the standard as it is after cropping */
+  StdStandard shaped; /* the same after cropping */
 } Context;
+
+/* A format that is being considered. */
+typedef struct {
+  const GstStdPixelFormat *pixel;
+  StdFormat format; /* to ask the driver for */
+  StdCrop crop;
+  StdFraction rate;
+  gboolean fields; /* downstream takes single fields */
+  GstCaps *caps; /* owned; what is expected to come of it */
+} Choice;
+
+/* Formats are tried rank by rank, and within one in downstream's order. */
+typedef enum {
+  RANK_FULL,
+  RANK_LESS_COLOUR,
+  RANK_GREY,
+  RANK_REDUCED, /* added to the others: see gst_std_probe_is_reduced() */
+  N_RANKS = 2 * RANK_REDUCED,
+} Rank;
+
+static gboolean
+runs_at_field_rate (const StdNode *node, const StdStandard *standard)
+{
+  StdFraction rate;
+
+  if (standard->kind != STD_SIGNAL_ANALOG || standard->stated ||
+      !standard->interlaced)
+    return FALSE;
+  rate = std_format_set_rate (node, ROLE, (StdFraction){ 0, 1 });
+  return rate.n / rate.d >= SLOWEST_FIELD_RATE;
+}
+
+/* What a deinterlacer makes of @standard: a frame of each field. */
+static StdStandard
+deinterlaced (const StdStandard *standard)
+{
+  StdStandard result = *standard;
+
+  result.interlaced = FALSE;
+  result.rate = std_fraction (2 * (guint64) result.rate.n, result.rate.d);
+  return result;
+}
+
+/* Whether a deinterlacer is on, and would stay on. */
+static gboolean
+keeps_deinterlacing (
+    const StdNode *node, const StdStandard *standard, enum v4l2_field field)
+{
+  StdFormat format;
+
+  if (!runs_at_field_rate (node, standard) ||
+      !std_format_get (node, ROLE, &format, NULL))
+    return FALSE;
+  format.field = field == V4L2_FIELD_ANY ? V4L2_FIELD_INTERLACED : field;
+  return std_format_try (node, ROLE, &format, NULL) &&
+      format.field == V4L2_FIELD_NONE;
+}
 
 static gboolean
 has_margins (const StdMargins *margins)
@@ -28,13 +92,18 @@ has_margins (const StdMargins *margins)
 
 static gboolean
 context_init (Context *self, const StdNode *node, const StdStandard *standard,
-    const GstStdVideoSrcSettings *wishes, GError **error)
+    const GstStdVideoSrcSettings *settings, GError **error)
 {
-  *self = (Context){ node, standard, wishes, .shaped = *standard };
+  *self =
+      (Context){ .node = node, .settings = settings, .standard = *standard };
+  if (keeps_deinterlacing (node, standard, settings->field))
+    self->standard = deinterlaced (standard);
+  self->shaped = self->standard;
+
   /* On a webcam the rectangle belongs to the sensor, whatever the size. */
-  if (standard->kind != STD_SIGNAL_FREE || has_margins (&wishes->margins))
+  if (standard->kind != STD_SIGNAL_FREE || has_margins (&settings->margins))
     std_crop_read (node, ROLE, standard, &self->crop);
-  if (!std_crop_narrow (&self->crop, &wishes->margins, error))
+  if (!std_crop_narrow (&self->crop, &settings->margins, error))
     return FALSE;
 
   if (standard->kind == STD_SIGNAL_FREE) {
@@ -44,41 +113,43 @@ context_init (Context *self, const StdNode *node, const StdStandard *standard,
   }
   std_crop_native_size (
       &self->crop, standard, &self->shaped.width, &self->shaped.height);
-  if (standard->interlaced &&
-      (wishes->field == V4L2_FIELD_TOP || wishes->field == V4L2_FIELD_BOTTOM)) {
+  if (self->standard.interlaced &&
+      (settings->field == V4L2_FIELD_TOP ||
+          settings->field == V4L2_FIELD_BOTTOM)) {
     self->shaped.height = MAX (self->shaped.height / 2, 1);
     self->shaped.interlaced = FALSE;
   }
-  self->shaped.pixel_aspect = wishes->pixel_aspect.n
-      ? wishes->pixel_aspect
+  self->shaped.pixel_aspect = settings->pixel_aspect.n
+      ? settings->pixel_aspect
       : std_crop_pixel_aspect (
             &self->crop, self->shaped.width, self->shaped.height);
   return TRUE;
 }
 
 static GstCaps *
-make_offer (const Context *self, const GPtrArray *pixels, gboolean native)
+probe (const Context *self, const GPtrArray *pixels, gboolean native)
 {
   const StdFormat asked = { .height = self->shaped.height,
-    .field = self->wishes->field };
+    .field = self->settings->field };
 
   if (native)
     return gst_std_probe_native (self->node, ROLE, pixels, &self->shaped,
-        std_scan_of (&asked, &self->shaped, self->wishes->field_order));
-  return gst_std_probe_scaled (self->node, ROLE, pixels, self->standard);
+        std_scan_of (&asked, &self->shaped, self->settings->field_order));
+  return gst_std_probe_scaled (self->node, ROLE, pixels, &self->standard);
 }
 
 GstCaps *
 gst_std_video_format_probe_caps (const StdNode *node,
-    const StdStandard *standard, const GstStdVideoSrcSettings *wishes,
+    const StdStandard *standard, const GstStdVideoSrcSettings *settings,
     gboolean native)
 {
-  g_autoptr (GPtrArray) pixels = gst_std_pixel_formats_of (node, ROLE);
+  g_autoptr (GPtrArray) pixels =
+      gst_std_probe_pixel_formats (node, ROLE, standard);
   Context context;
 
   /* Impossible margins are reported when the format is chosen. */
-  context_init (&context, node, standard, wishes, NULL);
-  return make_offer (&context, pixels, native);
+  context_init (&context, node, standard, settings, NULL);
+  return probe (&context, pixels, native);
 }
 
 static gboolean
@@ -106,17 +177,17 @@ static enum v4l2_field
 pick_field (const Context *self, const GstStructure *candidate, guint height,
     gboolean fields)
 {
-  const StdStandard *standard = self->standard;
+  const StdStandard *standard = &self->standard;
   const gboolean woven = allows (candidate, "interlace-mode", "interleaved");
   const gboolean single = allows (candidate, "interlace-mode", "progressive");
 
   if (fields)
     return V4L2_FIELD_ALTERNATE;
-  if (self->wishes->field != V4L2_FIELD_ANY)
-    return self->wishes->field;
+  if (self->settings->field != V4L2_FIELD_ANY)
+    return self->settings->field;
   if (!standard->interlaced)
     return single ? V4L2_FIELD_ANY : V4L2_FIELD_INTERLACED;
-  if (self->wishes->field_order != STD_SCAN_UNKNOWN &&
+  if (self->settings->field_order != STD_SCAN_UNKNOWN &&
       height > self->shaped.height / 2)
     return V4L2_FIELD_INTERLACED;
   if (single && (!woven || height <= self->shaped.height / 2))
@@ -131,8 +202,7 @@ pick_field (const Context *self, const GstStructure *candidate, guint height,
 /* Settles what @candidate leaves open, as near to the native picture as it
  * allows. */
 static void
-fixate (
-    const Context *self, const GstStructure *open, GstStdVideoFormat *choice)
+fixate (const Context *self, const GstStructure *open, Choice *choice)
 {
   g_autoptr (GstStructure) candidate = gst_structure_copy (open);
   StdFormat *format = &choice->format;
@@ -143,15 +213,15 @@ fixate (
     width = format->width;
     height = std_format_frame_height (format);
   }
-  /* Downstream wants no interlacing, which a single field has not. */
+  /* If downstream takes no interlacing, it gets a single field. */
   if (self->shaped.interlaced && !choice->fields &&
       !allows (candidate, "interlace-mode", "interleaved") &&
-      self->wishes->field_order != STD_SCAN_PROGRESSIVE)
+      self->settings->field_order != STD_SCAN_PROGRESSIVE)
     height /= 2;
 
   *format = (StdFormat){ .fourcc = choice->pixel->fourcc,
     .height = nearest (candidate, "height", height) };
-  if (self->crop.used.width && !self->wishes->pixel_aspect.n &&
+  if (self->crop.used.width && !self->settings->pixel_aspect.n &&
       gst_structure_get_fraction (
           candidate, "pixel-aspect-ratio", &aspect.n, &aspect.d) &&
       aspect.n > 0) {
@@ -169,8 +239,8 @@ fixate (
   if (format->field == V4L2_FIELD_ALTERNATE)
     format->height /= 2;
 
-  choice->rate = self->standard->rate;
-  if (self->standard->kind == STD_SIGNAL_FREE) {
+  choice->rate = self->standard.rate;
+  if (self->standard.kind == STD_SIGNAL_FREE) {
     if (gst_structure_has_field (candidate, "framerate"))
       gst_structure_fixate_field_nearest_fraction (
           candidate, "framerate", FASTEST_USEFUL_RATE, 1);
@@ -181,7 +251,7 @@ fixate (
 }
 
 static GstCaps *
-meet (GstCaps *own, GstCaps *peer)
+intersect_fixed (GstCaps *own, GstCaps *peer)
 {
   GstCaps *common =
       gst_caps_intersect_full (own, peer, GST_CAPS_INTERSECT_FIRST);
@@ -192,50 +262,50 @@ meet (GstCaps *own, GstCaps *peer)
   return NULL;
 }
 
-/* Downstream may have its own way with a pixel aspect that is near enough, and
- * failing that with the colorimetry. */
+/* The fixed caps for @exact that downstream takes, or NULL. They may have its
+ * pixel aspect if that is near enough, and failing that its colorimetry. */
 static GstCaps *
-compromise (const Context *self, const GstCaps *truth, StdFraction aspect)
+agree_with_peer (const Context *self, const GstCaps *exact, StdFraction aspect)
 {
   enum {
     ANY_ASPECT = 1,
     ANY_COLOUR = 2
   };
 
-  for (guint given = 0; given <= (ANY_ASPECT | ANY_COLOUR); given++) {
-    g_autoptr (GstCaps) own = gst_caps_copy (truth);
+  for (guint relaxed = 0; relaxed <= (ANY_ASPECT | ANY_COLOUR); relaxed++) {
+    g_autoptr (GstCaps) own = gst_caps_copy (exact);
     GstStructure *structure = gst_caps_get_structure (own, 0);
-    g_autoptr (GstCaps) met = NULL;
+    g_autoptr (GstCaps) common = NULL;
     StdFraction theirs;
 
-    if (given & ANY_ASPECT)
+    if (relaxed & ANY_ASPECT)
       gst_structure_set (structure, "pixel-aspect-ratio",
           GST_TYPE_FRACTION_RANGE, 1, G_MAXINT, G_MAXINT, 1, NULL);
-    if (given & ANY_COLOUR)
+    if (relaxed & ANY_COLOUR)
       gst_structure_remove_field (structure, "colorimetry");
-    if (!(met = meet (own, self->peer)))
+    if (!(common = intersect_fixed (own, self->peer)))
       continue;
-    if (!(given & ANY_ASPECT) || !self->wishes->force_aspect ||
-        (gst_structure_get_fraction (gst_caps_get_structure (met, 0),
+    if (!(relaxed & ANY_ASPECT) || !self->settings->force_aspect ||
+        (gst_structure_get_fraction (gst_caps_get_structure (common, 0),
              "pixel-aspect-ratio", &theirs.n, &theirs.d) &&
             fabs ((double) theirs.n * aspect.d / theirs.d / aspect.n - 1) <=
                 ASPECT_TOLERANCE))
-      return g_steal_pointer (&met);
+      return g_steal_pointer (&common);
   }
   return NULL;
 }
 
 /* The caps of @choice that downstream takes, or NULL. */
 static GstCaps *
-describe (const Context *self, const GstStdVideoFormat *choice)
+describe (const Context *self, const Choice *choice)
 {
   const StdFormat *format = &choice->format;
   const gboolean known =
-      choice->crop.used.width > 0 && self->standard->kind != STD_SIGNAL_FREE;
+      choice->crop.used.width > 0 && self->standard.kind != STD_SIGNAL_FREE;
   const StdScan scan =
-      std_scan_of (format, self->standard, self->wishes->field_order);
-  StdFraction aspect = self->wishes->pixel_aspect;
-  g_autoptr (GstCaps) truth = NULL;
+      std_scan_of (format, &self->standard, self->settings->field_order);
+  StdFraction aspect = self->settings->pixel_aspect;
+  g_autoptr (GstCaps) exact = NULL;
   GstCaps *caps;
 
   if (format->fourcc != choice->pixel->fourcc ||
@@ -248,24 +318,23 @@ describe (const Context *self, const GstStdVideoFormat *choice)
                          std_format_frame_height (format))
                    : (StdFraction){ 1, 1 };
 
-  truth = gst_std_picture_caps (
+  exact = gst_std_picture_caps (
       choice->pixel, format, choice->rate, aspect, scan, choice->fields);
-  caps = compromise (self, truth, aspect);
+  caps = agree_with_peer (self, exact, aspect);
   if (caps || format->field != V4L2_FIELD_NONE ||
-      self->wishes->field_order != STD_SCAN_UNKNOWN)
+      self->settings->field_order != STD_SCAN_UNKNOWN)
     return caps;
 
-  /* The driver and downstream both say progressive, and outvote the standard.
-   */
-  gst_caps_take (&truth,
+  /* If the driver and downstream both say progressive, the standard yields. */
+  gst_caps_take (&exact,
       gst_std_picture_caps (choice->pixel, format, choice->rate, aspect,
           STD_SCAN_PROGRESSIVE, FALSE));
-  return compromise (self, truth, aspect);
+  return agree_with_peer (self, exact, aspect);
 }
 
 static gboolean
 try_candidate (const Context *self, const GstStructure *candidate,
-    GstStdVideoFormat *choice, GError **error)
+    Choice *choice, GError **error)
 {
   StdFormat asked;
 
@@ -283,27 +352,85 @@ try_candidate (const Context *self, const GstStructure *candidate,
       return FALSE;
   }
   choice->caps = describe (self, choice);
+  if (!choice->caps) {
+    GST_DEBUG_OBJECT (self->element,
+        "For %" GST_FOURCC_FORMAT " at %ux%u in field %d the driver would give "
+        "%" GST_FOURCC_FORMAT " at %ux%u in field %d, which does not suit",
+        GST_FOURCC_ARGS (asked.fourcc), asked.width, asked.height, asked.field,
+        GST_FOURCC_ARGS (choice->format.fourcc), choice->format.width,
+        choice->format.height, choice->format.field);
+  }
   return choice->caps != NULL;
 }
 
-static gboolean
-is_grey (const GstStdPixelFormat *pixel)
+static Rank
+colour_rank (const GstStdPixelFormat *pixel, const StdStandard *standard)
 {
-  return pixel->coding == GST_STD_CODING_RAW &&
-      GST_VIDEO_FORMAT_INFO_IS_GRAY (gst_video_format_get_info (pixel->format));
+  const GstVideoFormatInfo *info = gst_video_format_get_info (pixel->format);
+
+  if (pixel->coding != GST_STD_CODING_RAW)
+    return RANK_LESS_COLOUR;
+  if (GST_VIDEO_FORMAT_INFO_IS_GRAY (info))
+    return RANK_GREY;
+  /* RGB clips the levels of an analog signal that lie outside the legal range.
+   */
+  if (GST_VIDEO_FORMAT_INFO_IS_RGB (info))
+    return standard->kind == STD_SIGNAL_ANALOG || info->depth[0] < 8
+        ? RANK_LESS_COLOUR
+        : RANK_FULL;
+  return info->w_sub[1] <= 1 && info->h_sub[1] == 0 ? RANK_FULL
+                                                    : RANK_LESS_COLOUR;
 }
 
-/* In downstream's order, then in ours. Grey comes last of all, or a converter
- * in front of an encoder that takes it would lose the colour. */
+/* Whether one structure of the peer's caps takes all our raw formats. That is a
+ * converter's, and those before it only say what would spare it its work. */
+static gboolean
+peer_converts (const Context *self, const GPtrArray *pixels)
+{
+  for (guint i = 0; i < gst_caps_get_size (self->peer); i++) {
+    const GstStructure *structure = gst_caps_get_structure (self->peer, i);
+    gboolean takes_all = gst_structure_has_name (structure, "video/x-raw");
+
+    for (guint j = 0; takes_all && j < pixels->len; j++) {
+      const GstStdPixelFormat *pixel = pixels->pdata[j];
+
+      takes_all = pixel->coding != GST_STD_CODING_RAW ||
+          gst_std_pixel_format_fits (pixel, structure);
+    }
+    if (takes_all)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static Rank
+rank_of (const Context *self, const GstStructure *candidate,
+    const GstStdPixelFormat *pixel, gboolean converts)
+{
+  Rank rank = colour_rank (pixel, &self->standard);
+
+  /* Between other formats with colour, downstream's order is a real choice. */
+  if (rank == RANK_LESS_COLOUR &&
+      (!converts || pixel->coding != GST_STD_CODING_RAW))
+    rank = RANK_FULL;
+  return gst_std_probe_is_reduced (candidate, &self->standard)
+      ? rank + RANK_REDUCED
+      : rank;
+}
+
+/* FALSE without an error if nothing suits. */
 static gboolean
 search (const Context *self, const GPtrArray *pixels, gboolean native,
-    GstStdVideoFormat *choice, GError **error)
+    Choice *choice, GError **error)
 {
-  g_autoptr (GstCaps) offer = make_offer (self, pixels, native);
+  g_autoptr (GstCaps) offer = probe (self, pixels, native);
   g_autoptr (GstCaps) candidates =
       gst_caps_intersect_full (self->peer, offer, GST_CAPS_INTERSECT_FIRST);
+  const gboolean converts = peer_converts (self, pixels);
 
-  for (gint grey = 0; grey <= 1; grey++) {
+  GST_DEBUG_OBJECT (self->element, "%s candidates: %" GST_PTR_FORMAT,
+      native ? "Unscaled" : "Scaled", candidates);
+  for (Rank rank = RANK_FULL; rank < N_RANKS; rank++) {
     for (guint i = 0; i < gst_caps_get_size (candidates); i++) {
       const GstStructure *candidate = gst_caps_get_structure (candidates, i);
       const gboolean fields =
@@ -313,10 +440,10 @@ search (const Context *self, const GPtrArray *pixels, gboolean native,
       for (guint j = 0; j < pixels->len; j++) {
         g_autoptr (GError) refusal = NULL;
 
-        *choice = (GstStdVideoFormat){
+        *choice = (Choice){
           .pixel = pixels->pdata[j], .crop = self->crop, .fields = fields
         };
-        if (is_grey (choice->pixel) != grey ||
+        if (rank_of (self, candidate, choice->pixel, converts) != rank ||
             !gst_std_pixel_format_fits (choice->pixel, candidate))
           continue;
         if (try_candidate (self, candidate, choice, &refusal))
@@ -331,32 +458,19 @@ search (const Context *self, const GPtrArray *pixels, gboolean native,
   return FALSE;
 }
 
-gboolean
-gst_std_video_format_fixate (const StdNode *node, const StdStandard *standard,
-    const GstStdVideoSrcSettings *wishes, GstCaps *peer,
-    GstStdVideoFormat *choice, GError **error)
+static gboolean
+choose (const Context *self, const GPtrArray *pixels, Choice *choice,
+    GError **error)
 {
-  g_autoptr (GPtrArray) pixels = gst_std_pixel_formats_of (node, ROLE);
   g_autoptr (GError) failure = NULL;
   StdFormat current;
-  Context context;
-  StdCrop crop;
 
-  if (!context_init (&context, node, standard, wishes, error))
-    return FALSE;
-  context.peer = peer;
-  /* The sizes that a driver offers depend on the crop. */
-  crop = context.crop;
-  if (!std_queue_check_free (node, error) ||
-      (crop.used.width > 0 && !std_crop_apply (node, &crop, error)))
-    return FALSE;
-
-  if (search (&context, pixels, TRUE, choice, &failure) ||
-      (!failure && search (&context, pixels, FALSE, choice, &failure)))
+  if (search (self, pixels, TRUE, choice, &failure) ||
+      (!failure && search (self, pixels, FALSE, choice, &failure)))
     return TRUE;
 
   /* A device that fails enumerates nothing, which is not downstream's fault. */
-  if (failure || !std_format_get (node, ROLE, &current, &failure))
+  if (failure || !std_format_get (self->node, ROLE, &current, &failure))
     g_propagate_error (error, g_steal_pointer (&failure));
   return FALSE;
 }
@@ -364,7 +478,7 @@ gst_std_video_format_fixate (const StdNode *node, const StdStandard *standard,
 /* A format can move the crop, and can leave the picture in a corner of the
  * buffer where an earlier, smaller one was composed. */
 static void
-fill_buffer_with_crop (const StdNode *node, GstStdVideoFormat *choice)
+fill_buffer_with_crop (const StdNode *node, Choice *choice)
 {
   const struct v4l2_rect whole = { 0, 0, choice->format.width,
     choice->format.height };
@@ -383,46 +497,195 @@ fill_buffer_with_crop (const StdNode *node, GstStdVideoFormat *choice)
 /* The rate of a device without a standard is whatever it says, but 30 and 29.97
  * are not worth failing over. */
 static void
-settle_rate (const StdNode *node, GstCaps *peer, GstStdVideoFormat *choice)
+set_free_rate (const Context *self, Choice *choice)
 {
-  const StdFraction actual = std_format_set_rate (node, ROLE, choice->rate);
-  g_autoptr (GstCaps) honest = gst_caps_copy (choice->caps);
+  const StdFraction actual =
+      std_format_set_rate (self->node, ROLE, choice->rate);
+  g_autoptr (GstCaps) actual_caps = gst_caps_copy (choice->caps);
 
   if (choice->pixel->coding == GST_STD_CODING_STREAM)
     return;
   gst_caps_set_simple (
-      honest, "framerate", GST_TYPE_FRACTION, actual.n, actual.d, NULL);
-  if (gst_caps_can_intersect (honest, peer) ||
-      (actual.n > 0 &&
-          fabs ((double) choice->rate.n * actual.d / choice->rate.d / actual.n -
-              1) > 0.01))
+      actual_caps, "framerate", GST_TYPE_FRACTION, actual.n, actual.d, NULL);
+  if (gst_caps_can_intersect (actual_caps, self->peer) ||
+      (actual.n > 0 && !std_rate_is_near (choice->rate, actual)))
     choice->rate = actual;
 }
 
-gboolean
-gst_std_video_format_set (const StdNode *node, const StdStandard *standard,
-    const GstStdVideoSrcSettings *wishes, GstCaps *peer,
-    GstStdVideoFormat *choice, GstStdPicture *picture, GError **error)
+/* Sets the device to @choice, and brings both that and the context up to date
+ * with what the driver really did. */
+static gboolean
+set_device (
+    Context *self, const StdStandard *standard, Choice *choice, GError **error)
 {
-  const Context context = { node, standard, wishes, peer };
-  const gboolean crops = choice->crop.used.width > 0;
-  GstCaps *actual;
+  const StdNode *node = self->node;
 
   if (!std_format_set (node, ROLE, &choice->format, error))
     return FALSE;
-  if (crops) {
+  if (choice->crop.used.width > 0 && !standard->stated) {
     fill_buffer_with_crop (node, choice);
     if (!std_format_get (node, ROLE, &choice->format, error))
       return FALSE;
   }
-  if (standard->kind == STD_SIGNAL_FREE)
-    settle_rate (node, peer, choice);
 
-  /* If the driver did something else that downstream takes, so be it. If not,
-   * the picture says how it differs from what was expected. */
-  if ((actual = describe (&context, choice)))
+  if (standard->kind == STD_SIGNAL_FREE) {
+    set_free_rate (self, choice);
+  } else if (standard->stated) {
+    std_format_set_rate (node, ROLE, standard->rate);
+  } else {
+    self->standard = choice->format.field == V4L2_FIELD_NONE &&
+            runs_at_field_rate (node, standard)
+        ? deinterlaced (standard)
+        : *standard;
+    choice->rate = self->standard.rate;
+  }
+  return TRUE;
+}
+
+/* If the driver did something else that downstream takes, so be it. If not, the
+ * error says how the picture differs from what was expected. */
+static gboolean
+read_result (const Context *self, Choice *choice, GstStdVideoFormat *result,
+    GError **error)
+{
+  GstCaps *actual = describe (self, choice);
+
+  if (actual)
     gst_caps_take (&choice->caps, actual);
-  return gst_std_picture_init (picture, node, choice->pixel, &choice->format,
-             choice->caps, error) &&
-      actual;
+  if (!gst_std_picture_init (&result->picture, self->node, choice->pixel,
+          &choice->format, choice->caps, error) ||
+      !actual)
+    return FALSE;
+  result->rate = choice->rate;
+  result->caps = gst_caps_ref (choice->caps);
+  return TRUE;
+}
+
+static char *
+explain_scaling (const Context *self, const GPtrArray *pixels,
+    const GstStdVideoFormat *result)
+{
+  const StdStandard *standard = &self->standard;
+  const StdFormat *format = &result->picture.format;
+  g_autoptr (GstCaps) full = gst_caps_copy (result->caps);
+  g_autoptr (GstCaps) native = NULL;
+  g_autofree char *way_out = NULL;
+
+  if (!standard->stated ||
+      (format->width == standard->width && format->height == standard->height))
+    return NULL;
+  gst_caps_set_simple (full, "width", G_TYPE_INT, standard->width, "height",
+      G_TYPE_INT, standard->height, NULL);
+  gst_structure_remove_fields (gst_caps_get_structure (full, 0),
+      "pixel-aspect-ratio", "interlace-mode", "field-order", NULL);
+  if (!gst_caps_can_intersect (full, self->peer))
+    return NULL;
+
+  native = probe (self, pixels, TRUE);
+  way_out = gst_caps_is_empty (native)
+      ? g_strdup ("It offers no such size at that rate; check \"norm\".")
+      : g_strdup_printf ("It has that size only as %s, which downstream does "
+                         "not take. Put decodebin after the source.",
+            gst_structure_get_name (gst_caps_get_structure (native, 0)));
+  return g_strdup_printf ("%s (%s) captures %ux%u, not the %ux%u of %s. %s",
+      self->node->path, self->node->identity.card, format->width,
+      format->height, standard->width, standard->height, standard->name,
+      way_out);
+}
+
+static gboolean
+check_stated_rate (const Context *self, const GPtrArray *pixels, GError **error)
+{
+  const StdStandard *standard = &self->standard;
+  g_autoptr (GstCaps) offer =
+      standard->stated ? probe (self, pixels, FALSE) : NULL;
+
+  if (!offer || !gst_caps_is_empty (offer) || pixels->len == 0)
+    return TRUE;
+  g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+      "%s (%s) cannot carry %s: none of its sizes has %.4g frames a second. "
+      "Name another \"norm\", or leave it unset.",
+      self->node->path, self->node->identity.card, standard->name,
+      (double) standard->rate.n / standard->rate.d);
+  return FALSE;
+}
+
+/* Sets what decides the sizes and rates that the driver offers. */
+static gboolean
+prepare_device (
+    const GstStdVideoRequest *request, Context *context, GError **error)
+{
+  const StdNode *node = request->node;
+  StdFormat format;
+  StdCrop crop;
+
+  if (!std_queue_check_free (node, error))
+    return FALSE;
+  /* This turns a deinterlacer on, if there is one. */
+  if (request->settings->field == V4L2_FIELD_NONE &&
+      request->standard->interlaced &&
+      std_format_get (node, ROLE, &format, NULL) &&
+      format.field != V4L2_FIELD_NONE) {
+    format.field = V4L2_FIELD_NONE;
+    std_format_set (node, ROLE, &format, NULL);
+  }
+
+  if (!context_init (
+          context, node, request->standard, request->settings, error))
+    return FALSE;
+  context->element = request->element;
+  context->peer = request->peer;
+  crop = context->crop;
+  return crop.used.width == 0 || std_crop_apply (node, &crop, error);
+}
+
+gboolean
+gst_std_video_format_set (const GstStdVideoRequest *request,
+    GstStdVideoFormat *result, GError **error)
+{
+  g_autoptr (GPtrArray) pixels = NULL;
+  g_autoptr (GError) fault = NULL; /* of the first format that had one */
+  g_autoptr (GError) failure = NULL;
+  Context context, *self = &context;
+  Choice choice;
+
+  if (!prepare_device (request, self, error))
+    return FALSE;
+  pixels = gst_std_probe_pixel_formats (self->node, ROLE, request->standard);
+  if (!check_stated_rate (self, pixels, error))
+    return FALSE;
+
+  while (choose (self, pixels, &choice, &failure)) {
+    gboolean set, done;
+
+    memcpy (
+        choice.format.strides, request->strides, sizeof choice.format.strides);
+    request->prepare (self->element, self->node, choice.caps);
+    set = set_device (self, request->standard, &choice, &failure);
+    done = set && read_result (self, &choice, result, fault ? NULL : &fault);
+    gst_caps_unref (choice.caps);
+    if (done) {
+      result->warning = explain_scaling (self, pixels, result);
+      return TRUE;
+    }
+    if (!set)
+      break;
+
+    GST_INFO_OBJECT (self->element,
+        "%" GST_FOURCC_FORMAT " was not set as it was tried; taking the next",
+        GST_FOURCC_ARGS (choice.pixel->fourcc));
+    g_ptr_array_remove (pixels, (gpointer) choice.pixel);
+  }
+
+  if (failure || fault)
+    g_propagate_error (
+        error, failure ? g_steal_pointer (&failure) : g_steal_pointer (&fault));
+  return FALSE;
+}
+
+void
+gst_std_video_format_clear (GstStdVideoFormat *format)
+{
+  gst_clear_caps (&format->caps);
+  g_clear_pointer (&format->warning, g_free);
 }

@@ -14,30 +14,40 @@ typedef struct {
   StdMargins margins;
 } GstStdVideoSrcSettings;
 
+/* Called with the caps that are expected, just before each VIDIOC_S_FMT. */
+typedef void (*GstStdPrepareFunc) (
+    GstElement *element, const StdNode *node, GstCaps *caps);
+
 typedef struct {
-  const GstStdPixelFormat *pixel;
-  StdFormat format; /* to ask the driver for */
-  StdCrop crop;
+  GstElement *element; /* for logging, and for @prepare */
+  const StdNode *node;
+  const StdStandard *standard;
+  const GstStdVideoSrcSettings *settings;
+  GstCaps *peer; /* what downstream takes */
+  const guint32 *strides; /* to ask for, one a plane, or 0 */
+  GstStdPrepareFunc prepare;
+} GstStdVideoRequest;
+
+/* What the device was set to. */
+typedef struct {
+  GstStdPicture picture;
   StdFraction rate;
-  gboolean fields; /* downstream takes single fields */
-  GstCaps *caps; /* owned; what is expected to come of it */
+  GstCaps *caps;
+  /* Why the picture is less than a stated standard's although downstream did
+   * not ask for that, or NULL. */
+  char *warning;
 } GstStdVideoFormat;
+
+void gst_std_video_format_clear (GstStdVideoFormat *format);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstStdVideoFormat, gst_std_video_format_clear)
 
 /* What @node could give under @standard: only its unscaled picture with
  * @native. It changes nothing. */
 GstCaps *gst_std_video_format_probe_caps (const StdNode *node,
-    const StdStandard *standard, const GstStdVideoSrcSettings *wishes,
+    const StdStandard *standard, const GstStdVideoSrcSettings *settings,
     gboolean native);
 
-/* Sets the crop, but no format yet. FALSE, without an error, if nothing suits
- * @peer. */
-gboolean gst_std_video_format_fixate (const StdNode *node,
-    const StdStandard *standard, const GstStdVideoSrcSettings *wishes,
-    GstCaps *peer, GstStdVideoFormat *choice, GError **error);
-
-/* Sets the device, with the strides in the format of @choice, and brings
- * @choice up to date with what it really did. */
-gboolean gst_std_video_format_set (const StdNode *node,
-    const StdStandard *standard, const GstStdVideoSrcSettings *wishes,
-    GstCaps *peer, GstStdVideoFormat *choice, GstStdPicture *picture,
-    GError **error);
+/* Sets the crop, the format and the rate, and fills the zeroed @result. FALSE,
+ * without an error, if nothing suits downstream. */
+gboolean gst_std_video_format_set (const GstStdVideoRequest *request,
+    GstStdVideoFormat *result, GError **error);

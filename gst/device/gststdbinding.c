@@ -2,8 +2,13 @@
 #include "device/gststdbinding.h"
 
 #include "common/device/discover.h"
-
+#include "common/device/norm.h"
+#include "common/device/vbi-format.h"
 #include "device/gststdcard.h"
+#include "shared/gststddebug.h"
+
+/* How long the reports of a closed device are kept, in microseconds. */
+#define REPORTS_LIFETIME G_USEC_PER_SEC
 
 struct GstStdBinding {
   StdRole role;
@@ -15,7 +20,8 @@ struct GstStdBinding {
 
   /* Under the card's lock. */
   gboolean active;
-  StdStandard asked, granted; /* when the standard was last set */
+  StdStandard asked, applied; /* when the standard was last set */
+  v4l2_std_id stated; /* for a device without standards */
 
   /* Under this lock, which is taken after the card's. The node and the tuning
    * change only under both, so either is enough to read them. */
@@ -26,6 +32,8 @@ struct GstStdBinding {
   StdTuning tuning;
   StdIdentity identity;
   char *path;
+  GstStructure *reports; /* of the closed device; those not yet asked for */
+  gint64 reports_expire;
 };
 
 GstStdBinding *
@@ -47,6 +55,7 @@ gst_std_binding_free (GstStdBinding *self)
 {
   gst_std_binding_close (self);
   gst_std_settings_clear (&self->settings);
+  gst_clear_structure (&self->reports);
   g_mutex_clear (&self->lock);
   g_free (self);
 }
@@ -113,27 +122,81 @@ gst_std_binding_set_property (
 
   if (!gst_std_settings_set (&self->settings, id, value))
     return FALSE;
+  gst_clear_structure (&self->reports);
   if (before.norm != after->norm || g_strcmp0 (before.port, after->port) != 0 ||
       g_strcmp0 (before.standard, after->standard) != 0)
     g_atomic_int_set (&self->needs_tuning, TRUE);
   return TRUE;
 }
 
+static gboolean
+take_report (GstStdBinding *self, const char *name, GValue *value)
+{
+  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED =
+      g_mutex_locker_new (&self->lock);
+
+  if (!self->reports || g_get_monotonic_time () > self->reports_expire ||
+      !gst_structure_has_field (self->reports, name))
+    return FALSE;
+  g_value_copy (gst_structure_get_value (self->reports, name), value);
+  gst_structure_remove_field (self->reports, name);
+  return TRUE;
+}
+
+/* Some cards take seconds to open, so one open answers a reading of every
+ * property. To read the same one again opens the device again. */
+static void
+report_closed (GstStdBinding *self, const char *name, GValue *value)
+{
+  g_auto (GstStdSettings) settings = gst_std_binding_get_settings (self);
+  g_autoptr (StdNode) node = NULL;
+  GstStructure *reports;
+
+  if (take_report (self, name, value))
+    return;
+  node = gst_std_binding_peek_node (self);
+  reports = gst_std_settings_report_all (&settings, node, self->role);
+  g_value_copy (gst_structure_get_value (reports, name), value);
+  gst_structure_remove_field (reports, name);
+  g_clear_pointer (&node, std_node_unref);
+
+  g_mutex_lock (&self->lock);
+  gst_clear_structure (&self->reports);
+  self->reports = reports;
+  self->reports_expire = g_get_monotonic_time () + REPORTS_LIFETIME;
+  g_mutex_unlock (&self->lock);
+}
+
+gboolean
+gst_std_binding_peek_signal (GstStdBinding *self)
+{
+  g_autoptr (StdNode) node = gst_std_binding_get_node (self);
+  g_auto (GValue) value = G_VALUE_INIT;
+  StdPort port;
+
+  if (node)
+    return std_port_get (node, self->role, &port, NULL) && port.has_signal;
+  report_closed (self, "signal", g_value_init (&value, G_TYPE_BOOLEAN));
+  return g_value_get_boolean (&value);
+}
+
 gboolean
 gst_std_binding_get_property (GstStdBinding *self, guint id, GValue *value)
 {
   g_auto (GstStdSettings) settings = gst_std_binding_get_settings (self);
+  g_auto (StdTuning) tuning = gst_std_binding_get_tuning (self);
   g_autoptr (StdNode) node = gst_std_binding_get_node (self);
-  const gboolean open = node != NULL;
+  const char *report = gst_std_settings_report_name (id);
 
-  if (open && !settings.device)
+  if (node && !settings.device)
     settings.device = g_strdup (node->path);
-  if (!gst_std_settings_is_report (id))
+  if (!report)
     return gst_std_settings_get (&settings, id, value);
 
-  if (!open)
-    node = gst_std_binding_peek_node (self);
-  gst_std_settings_report (&settings, node, self->role, open, id, value);
+  if (node)
+    gst_std_settings_report (&settings, node, self->role, &tuning, id, value);
+  else
+    report_closed (self, report, value);
   return TRUE;
 }
 
@@ -157,6 +220,7 @@ store_node (GstStdBinding *self, StdNode *node)
 
   g_mutex_lock (&self->lock);
   self->node = node;
+  gst_clear_structure (&self->reports);
   if (node) {
     self->identity = node->identity;
     g_free (self->path);
@@ -172,6 +236,11 @@ read_tuning (GstStdBinding *self, GError **error)
 
   if (!std_tuning_read (&tuning, self->node, self->role, error))
     return FALSE;
+  std_tuning_state (&tuning, self->node, self->stated);
+  GST_DEBUG ("%s is on %u \"%s\" in %s, %s a signal", self->node->path,
+      tuning.port.index, tuning.port.name,
+      tuning.standard.name[0] ? tuning.standard.name : "no standard",
+      tuning.port.has_signal ? "with" : "without");
   g_mutex_lock (&self->lock);
   std_tuning_clear (&self->tuning);
   self->tuning = std_tuning_copy (&tuning);
@@ -210,8 +279,8 @@ gst_std_binding_get_partner (GstStdBinding *self)
   return sibling && sibling->active ? sibling->user_data : NULL;
 }
 
-/* A second element of the same medium is not a partner but a rival, and gets
- * the driver's "busy". */
+/* Another element of the same medium keeps its buffers, so this one gets the
+ * driver's EBUSY. */
 void
 gst_std_binding_release_card (GstStdBinding *self)
 {
@@ -224,7 +293,7 @@ gst_std_binding_release_card (GstStdBinding *self)
 }
 
 static gboolean
-clear_the_way (GstStdBinding *self, GError **error)
+release_buffers (GstStdBinding *self, GError **error)
 {
   gst_std_binding_release_card (self);
   return self->role != STD_ROLE_VIDEO_CAPTURE ||
@@ -236,7 +305,8 @@ select_port (GstStdBinding *self, guint index, GError **error)
 {
   if (index == self->tuning.port.index)
     return TRUE;
-  return clear_the_way (self, error) &&
+  GST_INFO ("Selecting connector %u of %s", index, self->node->path);
+  return release_buffers (self, error) &&
       std_port_set (self->node, self->role, index, error) &&
       read_tuning (self, error);
 }
@@ -248,23 +318,25 @@ gst_std_binding_has_standard (GstStdBinding *self, const StdStandard *standard)
 
   return std_standard_equal (standard, current) ||
       (std_standard_equal (standard, &self->asked) &&
-          std_standard_equal (current, &self->granted));
+          std_standard_equal (current, &self->applied));
 }
 
 gboolean
 gst_std_binding_set_standard (
     GstStdBinding *self, const StdStandard *standard, GError **error)
 {
-  StdStandard granted;
+  StdStandard applied;
 
   if (gst_std_binding_has_standard (self, standard))
     return TRUE;
-  if (!clear_the_way (self, error) ||
+  GST_INFO ("Setting %s from %s to %s", self->node->path,
+      self->tuning.standard.name, standard->name);
+  if (!release_buffers (self, error) ||
       !std_standard_set (self->node, &self->tuning.port, self->tuning.offered,
-          standard, &granted, error))
+          standard, &applied, error))
     return FALSE;
   self->asked = *standard;
-  self->granted = granted;
+  self->applied = applied;
   return read_tuning (self, error);
 }
 
@@ -291,7 +363,7 @@ select_vbi_port (GstStdBinding *self, gboolean may_change, GError **error)
 }
 
 static gboolean
-refuse_dispute (const GstStdBinding *self, const char *what, const char *own,
+refuse_conflict (const GstStdBinding *self, const char *what, const char *own,
     const char *other, GError **error)
 {
   g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
@@ -305,16 +377,19 @@ static gboolean
 tune_port (GstStdBinding *self, const GstStdSettings *own,
     const GstStdSettings *other, gboolean other_active, GError **error)
 {
-  StdPort port, disputed;
+  g_autoptr (GArray) ports = std_port_list (self->node, self->role);
+  StdPort port, conflicting;
 
-  if (own->port) {
+  /* The only input needs no selecting, whatever the user calls it. */
+  if (own->port && (self->role != STD_ROLE_VIDEO_CAPTURE || ports->len > 1)) {
     if (!std_port_find (self->node, self->role, own->port, &port, error))
       return FALSE;
     if (other->port &&
-        std_port_find (self->node, self->role, other->port, &disputed, NULL) &&
-        disputed.index != port.index)
-      return refuse_dispute (
-          self, "connector", port.name, disputed.name, error);
+        std_port_find (
+            self->node, self->role, other->port, &conflicting, NULL) &&
+        conflicting.index != port.index)
+      return refuse_conflict (
+          self, "connector", port.name, conflicting.name, error);
     if (!select_port (self, port.index, error))
       return FALSE;
   }
@@ -332,25 +407,65 @@ find_pinned (const GstStdBinding *self, const GstStdSettings *settings,
       error);
 }
 
+/* Whether the device captures video and none of its inputs has standards. */
+static gboolean
+lacks_standards (const GstStdBinding *self)
+{
+  g_autoptr (GArray) ports = NULL;
+
+  if (self->role != STD_ROLE_VIDEO_CAPTURE ||
+      self->tuning.port.kind != STD_SIGNAL_FREE)
+    return FALSE;
+  ports = std_port_list (self->node, self->role);
+  for (guint i = 0; i < ports->len; i++) {
+    if (g_array_index (ports, StdPort, i).kind != STD_SIGNAL_FREE)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+state_standard (
+    GstStdBinding *self, const GstStdSettings *settings, GError **error)
+{
+  const v4l2_std_id id = settings->standard
+      ? std_norm_from_name (settings->standard)
+      : (v4l2_std_id) MAX (settings->norm, GST_STD_NORM_NONE);
+
+  /* It has no standard of that name either, and says so. */
+  if (settings->standard && id == 0)
+    return find_pinned (self, settings, &(StdStandard){ 0 }, error);
+  if (id == self->stated)
+    return TRUE;
+
+  GST_INFO ("%s has no standards; taking its signal for %s", self->node->path,
+      id ? std_norm_name (id) : "a webcam's");
+  gst_std_binding_release_card (self);
+  self->stated = id;
+  return read_tuning (self, error);
+}
+
 static gboolean
 tune_standard (GstStdBinding *self, const GstStdSettings *own,
     const GstStdSettings *other, GError **error)
 {
-  StdStandard standard, disputed;
+  StdStandard standard, conflicting;
 
+  if (lacks_standards (self))
+    return state_standard (self, own, error);
   if (!gst_std_settings_pin (own))
     return TRUE;
   if (!find_pinned (self, own, &standard, error))
     return FALSE;
 
   if (gst_std_settings_pin (other) &&
-      find_pinned (self, other, &disputed, NULL)) {
-    if (!(standard.id & disputed.id))
-      return refuse_dispute (
-          self, "standard", standard.name, disputed.name, error);
+      find_pinned (self, other, &conflicting, NULL)) {
+    if (!(standard.id & conflicting.id))
+      return refuse_conflict (
+          self, "standard", standard.name, conflicting.name, error);
     /* PAL and PAL-I agree, on PAL-I. */
     std_standard_from_id (
-        &standard, standard.id & disputed.id, self->tuning.offered);
+        &standard, standard.id & conflicting.id, self->tuning.offered);
   }
 
   return gst_std_binding_set_standard (self, &standard, error);
@@ -409,6 +524,9 @@ gst_std_binding_open (GstStdBinding *self, GError **error)
     gst_std_binding_close (self);
     if (!(node = std_discover_open (settings.device, self->role, error)))
       return FALSE;
+    GST_INFO ("Opened %s for %s: %s, driver %s, at %s", node->path,
+        std_role_name (self->role), node->identity.card, node->identity.driver,
+        node->identity.bus_info);
     self->opened_as = g_strdup (settings.device);
     self->card = gst_std_card_obtain (node, self->role);
     store_node (self, node);
@@ -418,6 +536,10 @@ gst_std_binding_open (GstStdBinding *self, GError **error)
   if (!g_ptr_array_find (self->card->members, self, NULL))
     g_ptr_array_add (self->card->members, self);
   tuned = gst_std_binding_tune (self, error);
+  /* An active video element may have set its width and have no buffers yet. */
+  if (tuned && self->role == STD_ROLE_VBI_CAPTURE &&
+      !gst_std_binding_get_partner (self))
+    std_vbi_check_video_width (self->node, TRUE, NULL);
   gst_std_binding_unlock (self);
 
   if (!tuned)
@@ -432,6 +554,9 @@ gst_std_binding_close (GstStdBinding *self)
     return;
 
   gst_std_binding_lock (self);
+  if (self->node && self->role == STD_ROLE_VBI_CAPTURE)
+    std_vbi_reset_lines (self->node);
+  self->stated = 0;
   g_ptr_array_remove (self->card->members, self);
   store_node (self, NULL);
   gst_std_binding_unlock (self);

@@ -39,6 +39,10 @@ StdNode *gst_std_binding_get_node (GstStdBinding *self);
 /* The same, but a closed device is opened for the caller alone. */
 StdNode *gst_std_binding_peek_node (GstStdBinding *self);
 
+/* Whether the selected input has a signal, read from the device whether it is
+ * open or closed. Any thread. */
+gboolean gst_std_binding_peek_signal (GstStdBinding *self);
+
 /* For NULL to READY, and again for READY to PAUSED, when it follows a changed
  * "device". It tunes. Unlocked, with nothing streaming. */
 gboolean gst_std_binding_open (GstStdBinding *self, GError **error);
@@ -62,7 +66,9 @@ gpointer gst_std_binding_get_sibling (GstStdBinding *self);
 void gst_std_binding_release_card (GstStdBinding *self);
 
 /* Locked. Selects the port and the pinned standard that the properties name,
- * where the device has others, and reads the tuning anew. */
+ * where the device has others, and reads the tuning anew. For video capture, a
+ * pinned standard is stated if the device has none, and a name that fits no
+ * input is ignored if it has only one. */
 gboolean gst_std_binding_tune (GstStdBinding *self, GError **error);
 
 /* Whether "input", "norm" or "standard" was set since then. Any thread. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Where the video and the VBI element of one card meet, in one direction. A
+/* What the video and the VBI element of one card share, in one direction. A
  * card has one standard, which most drivers change only while neither of them
  * has buffers. */
 #pragma once
@@ -12,7 +12,7 @@ typedef struct {
   GPtrArray *members;
 } GstStdCard;
 
-/* The card of @node for this process. A node with nobody to meet, such as one
+/* The card of @node for this process. A node without a sibling, such as one
  * channel of many, gets a card of its own. */
 GstStdCard *gst_std_card_obtain (const StdNode *node, StdRole role);
 void gst_std_card_release (GstStdCard *card);

@@ -39,16 +39,19 @@ struct GstStdControls {
   GstStdBinding *binding;
 
   /* Under the element's object lock. */
-  GHashTable *wishes; /* control id to value */
+  GHashTable *values; /* control id to value */
   GstStructure *extra;
   GList *channels; /* of GstColorBalanceChannel; it only grows */
 };
 
-/* clang-format off */
-static G_DEFINE_QUARK (GstStdControls, controls)
-    /* clang-format on */
+static GQuark
+controls_quark (void)
+{
+  return g_quark_from_static_string ("GstStdControls");
+}
 
-    static GstStdControls *controls_of (gpointer element)
+static GstStdControls *
+controls_of (gpointer element)
 {
   return g_object_get_qdata (element, controls_quark ());
 }
@@ -62,7 +65,7 @@ set_control (GstStdControls *self, guint32 id, gint value)
 
   GST_OBJECT_LOCK (self->element);
   g_hash_table_insert (
-      self->wishes, GUINT_TO_POINTER (id), GINT_TO_POINTER (value));
+      self->values, GUINT_TO_POINTER (id), GINT_TO_POINTER (value));
   GST_OBJECT_UNLOCK (self->element);
 
   if (!node)
@@ -78,18 +81,18 @@ static gboolean
 get_control (GstStdControls *self, guint32 id, gint *value)
 {
   g_autoptr (StdNode) node = gst_std_binding_get_node (self->binding);
-  gpointer wish = NULL;
-  gboolean wished;
+  gpointer stored = NULL;
+  gboolean was_set;
 
   if (node && std_control_get (node, id, value))
     return TRUE;
 
   GST_OBJECT_LOCK (self->element);
-  wished = g_hash_table_lookup_extended (
-      self->wishes, GUINT_TO_POINTER (id), NULL, &wish);
+  was_set = g_hash_table_lookup_extended (
+      self->values, GUINT_TO_POINTER (id), NULL, &stored);
   GST_OBJECT_UNLOCK (self->element);
-  *value = GPOINTER_TO_INT (wish);
-  return wished && !node;
+  *value = GPOINTER_TO_INT (stored);
+  return was_set && !node;
 }
 
 static gboolean
@@ -154,6 +157,23 @@ apply_extra (GstStdControls *self)
   }
 }
 
+gboolean
+gst_std_controls_has_extra (GstStdControls *self, const char *key)
+{
+  gboolean found = FALSE;
+
+  GST_OBJECT_LOCK (self->element);
+  for (gint i = 0;
+       self->extra && !found && i < gst_structure_n_fields (self->extra); i++) {
+    g_autofree char *named =
+        std_control_key (gst_structure_nth_field_name (self->extra, i));
+
+    found = g_str_equal (named, key);
+  }
+  GST_OBJECT_UNLOCK (self->element);
+  return found;
+}
+
 static guint32
 channel_id (const GstColorBalanceChannel *channel)
 {
@@ -200,13 +220,13 @@ gst_std_controls_apply (GstStdControls *self)
   apply_extra (self);
 
   GST_OBJECT_LOCK (self->element);
-  ids = g_hash_table_get_keys (self->wishes);
+  ids = g_hash_table_get_keys (self->values);
   GST_OBJECT_UNLOCK (self->element);
   for (const GList *link = ids; link; link = link->next) {
     gint value;
 
     GST_OBJECT_LOCK (self->element);
-    value = GPOINTER_TO_INT (g_hash_table_lookup (self->wishes, link->data));
+    value = GPOINTER_TO_INT (g_hash_table_lookup (self->values, link->data));
     GST_OBJECT_UNLOCK (self->element);
     set_control (self, GPOINTER_TO_UINT (link->data), value);
   }
@@ -265,7 +285,7 @@ controls_free (gpointer data)
 {
   GstStdControls *self = data;
 
-  g_hash_table_unref (self->wishes);
+  g_hash_table_unref (self->values);
   gst_clear_structure (&self->extra);
   g_list_free_full (self->channels, g_object_unref);
   g_free (self);

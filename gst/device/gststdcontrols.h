@@ -25,6 +25,9 @@ gboolean gst_std_controls_set_property (
 gboolean gst_std_controls_get_property (
     GstStdControls *self, guint id, GValue *value);
 
+/* Whether "extra-controls" names the control @key. */
+gboolean gst_std_controls_has_extra (GstStdControls *self, const char *key);
+
 /* Call after the device is opened or found again, without the binding's lock:
  * it posts a warning for each control that the device refuses. */
 void gst_std_controls_apply (GstStdControls *self);

@@ -135,6 +135,18 @@ place_planes (
   return TRUE;
 }
 
+gboolean
+gst_std_picture_fits (const GstStdPixelFormat *pixel, const StdFormat *format)
+{
+  StdBufferShape needed;
+  GstVideoInfo info;
+
+  return gst_std_pixel_format_is_coded (pixel) ||
+      (gst_video_info_set_format (
+           &info, pixel->format, format->width, format->height) &&
+          place_planes (&info, format, &needed));
+}
+
 static void
 finish_layout (GstStdPicture *picture)
 {

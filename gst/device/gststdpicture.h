@@ -39,6 +39,10 @@ GstCaps *gst_std_picture_caps (const GstStdPixelFormat *pixel,
     const StdFormat *format, StdFraction rate, StdFraction pixel_aspect,
     StdScan scan, gboolean fields);
 
+/* Whether the strides and sizes in @format can hold its picture. */
+gboolean gst_std_picture_fits (
+    const GstStdPixelFormat *pixel, const StdFormat *format);
+
 /* From the @format that @node really set, and fixed @caps. It is an error if
  * they differ, or if the driver's strides and sizes cannot hold the picture. */
 gboolean gst_std_picture_init (GstStdPicture *picture, const StdNode *node,

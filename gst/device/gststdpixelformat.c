@@ -127,8 +127,8 @@ gst_std_pixel_format_fits (
   return gst_structure_can_intersect (own, structure);
 }
 
-GstCaps *
-gst_std_pixel_formats_template (void)
+static gpointer
+build_template (gpointer unused)
 {
   g_autoptr (GArray) raw = g_array_new (FALSE, FALSE, sizeof (GstVideoFormat));
   GstCaps *others = gst_caps_new_empty (), *caps, *alternate;
@@ -149,7 +149,16 @@ gst_std_pixel_formats_template (void)
       alternate, "interlace-mode", G_TYPE_STRING, "alternate", NULL);
   gst_caps_append (caps, alternate);
   gst_caps_append (caps, gst_caps_simplify (others));
+  GST_MINI_OBJECT_FLAG_SET (caps, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
   return caps;
+}
+
+GstCaps *
+gst_std_pixel_formats_template (void)
+{
+  static GOnce once = G_ONCE_INIT;
+
+  return gst_caps_ref (g_once (&once, build_template, NULL));
 }
 
 static gboolean

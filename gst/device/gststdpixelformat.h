@@ -22,10 +22,11 @@ typedef struct {
   const char *caps; /* NULL for raw video */
 } GstStdPixelFormat;
 
-/* For pad templates: every format of the table, at any size. */
+/* A reference to the caps for pad templates: every format of the table, at any
+ * size. */
 GstCaps *gst_std_pixel_formats_template (void);
 
-/* Those that @node offers, best first, as constant GstStdPixelFormats. */
+/* Those that @node lists, best first, as constant GstStdPixelFormats. */
 GPtrArray *gst_std_pixel_formats_of (const StdNode *node, StdRole role);
 
 /* The media type, with the fields that say which format it is. */

@@ -1,6 +1,58 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "device/gststdprobe.h"
 
+#include "common/device/driver.h"
+#include "shared/gststddebug.h"
+
+/* Frames a second, just below those of film. */
+#define SLOWEST_FULL_RATE 23
+
+static gboolean
+can_stream (const StdNode *node, const GstStdPixelFormat *pixel,
+    const StdStandard *standard, const StdFormat *current)
+{
+  StdFormat format = { pixel->fourcc, current->width, current->height,
+    current->field };
+
+  /* A driver that cannot say is found out when the format is set. */
+  if (gst_std_pixel_format_is_coded (pixel) ||
+      !std_format_try (node, STD_ROLE_VIDEO_CAPTURE, &format, NULL) ||
+      format.shape.n_planes == 0 || format.width == 0 || format.height == 0)
+    return TRUE;
+  if (standard->interlaced && std_driver_of (node)->weaves_16_bits_only &&
+      format.strides[0] != 2 * format.width)
+    return FALSE;
+  /* A loopback answers with its producer's format, which may change. */
+  return format.fourcc == pixel->fourcc ? gst_std_picture_fits (pixel, &format)
+                                        : std_driver_of (node)->loopback;
+}
+
+GPtrArray *
+gst_std_probe_pixel_formats (
+    const StdNode *node, StdRole role, const StdStandard *standard)
+{
+  g_autoptr (GPtrArray) listed = gst_std_pixel_formats_of (node, role);
+  g_autoptr (GPtrArray) usable = g_ptr_array_new ();
+  StdFormat current;
+
+  if (role != STD_ROLE_VIDEO_CAPTURE ||
+      !std_format_get (node, role, &current, NULL))
+    return g_steal_pointer (&listed);
+
+  for (guint i = 0; i < listed->len; i++) {
+    const GstStdPixelFormat *pixel = listed->pdata[i];
+
+    if (can_stream (node, pixel, standard, &current))
+      g_ptr_array_add (usable, listed->pdata[i]);
+    else
+      GST_DEBUG ("%s lists %" GST_FOURCC_FORMAT " but cannot stream it",
+          node->path, GST_FOURCC_ARGS (pixel->fourcc));
+  }
+  /* If all are faulty, setting one gives the error that names the fault. */
+  return usable->len > 0 ? g_steal_pointer (&usable)
+                         : g_steal_pointer (&listed);
+}
+
 /* Builds caps in which raw formats with the same sizes share a structure. */
 static void
 add_format (
@@ -60,7 +112,7 @@ add_alternate (GstCaps *caps, const StdNode *node, StdRole role,
     .field = V4L2_FIELD_ALTERNATE };
   const guint n_structures = gst_caps_get_size (caps);
 
-  if (!pixel || !standard->interlaced)
+  if (!pixel || !standard->interlaced || standard->stated)
     return;
   format.fourcc = pixel->fourcc;
   if (!std_format_try (node, role, &format, NULL) ||
@@ -79,6 +131,26 @@ add_alternate (GstCaps *caps, const StdNode *node, StdRole role,
     gst_caps_append_structure_full (caps, fields,
         gst_caps_features_new (GST_CAPS_FEATURE_FORMAT_INTERLACED, NULL));
   }
+}
+
+/* Whether a device without standards lists the size and rate of @standard. */
+static gboolean
+lists_picture (const StdNode *node, StdRole role,
+    const GstStdPixelFormat *pixel, const StdStandard *standard)
+{
+  g_autoptr (GArray) sizes = std_format_sizes (node, role, pixel->fourcc);
+
+  for (guint i = 0; i < sizes->len; i++) {
+    const StdSizeRange *size = &g_array_index (sizes, StdSizeRange, i);
+
+    if (size->min_width <= standard->width &&
+        standard->width <= size->max_width &&
+        size->min_height <= standard->height &&
+        standard->height <= size->max_height)
+      return std_format_has_rate (node, pixel->fourcc, standard->width,
+          standard->height, standard->rate);
+  }
+  return FALSE;
 }
 
 GstCaps *
@@ -106,8 +178,11 @@ gst_std_probe_native (const StdNode *node, StdRole role,
         NULL);
   }
 
-  for (guint i = 0; i < pixels->len; i++)
-    add_format (caps, pixels->pdata[i], shape);
+  for (guint i = 0; i < pixels->len; i++) {
+    if (!standard->stated ||
+        lists_picture (node, role, pixels->pdata[i], standard))
+      add_format (caps, pixels->pdata[i], shape);
+  }
   if (scan != STD_SCAN_PROGRESSIVE)
     add_alternate (caps, node, role, pixels, standard);
   return caps;
@@ -163,13 +238,32 @@ compare_larger_first (gconstpointer a, gconstpointer b)
       (gint) (first->max_width * first->max_height);
 }
 
+gboolean
+gst_std_probe_is_reduced (
+    const GstStructure *structure, const StdStandard *standard)
+{
+  const char *field = standard->stated ? "height" : "framerate";
+  const GValue *offered = gst_structure_get_value (structure, field);
+  g_auto (GValue) full = G_VALUE_INIT;
+
+  if (!offered || (!standard->stated && standard->kind != STD_SIGNAL_FREE))
+    return FALSE;
+  if (standard->stated)
+    g_value_set_int (g_value_init (&full, G_TYPE_INT), (gint) standard->height);
+  else
+    gst_value_set_fraction_range_full (
+        g_value_init (&full, GST_TYPE_FRACTION_RANGE), SLOWEST_FULL_RATE, 1,
+        G_MAXINT, 1);
+  return !gst_value_intersect (NULL, offered, &full);
+}
+
 GstCaps *
 gst_std_probe_scaled (const StdNode *node, StdRole role,
     const GPtrArray *pixels, const StdStandard *standard)
 {
   g_autoptr (GstStructure) shape = gst_structure_new_from_string (
       "shape, interlace-mode={interleaved,progressive}");
-  GstCaps *caps = gst_caps_new_empty ();
+  GstCaps *caps = gst_caps_new_empty (), *reduced = gst_caps_new_empty ();
 
   for (guint i = 0; i < pixels->len; i++) {
     const GstStdPixelFormat *pixel = pixels->pdata[i];
@@ -186,13 +280,19 @@ gst_std_probe_scaled (const StdNode *node, StdRole role,
             node, pixel->fourcc, size->max_width, size->max_height);
 
         set_enumerated_rates (shape, rates);
+      } else if (standard->stated &&
+          !std_format_has_rate (node, pixel->fourcc, size->max_width,
+              size->max_height, standard->rate)) {
+        continue;
       } else {
         gst_structure_set (shape, "framerate", GST_TYPE_FRACTION,
             standard->rate.n, standard->rate.d, NULL);
       }
-      add_format (caps, pixel, shape);
+      add_format (gst_std_probe_is_reduced (shape, standard) ? reduced : caps,
+          pixel, shape);
     }
   }
+  gst_caps_append (caps, reduced);
   add_alternate (caps, node, role, pixels, standard);
   return caps;
 }

@@ -38,11 +38,11 @@ gst_std_report_ports (const StdNode *node, StdRole role)
 }
 
 static void
-pick_port (const StdNode *node, StdRole role, const char *wish, StdPort *port)
+pick_port (const StdNode *node, StdRole role, const char *name, StdPort *port)
 {
   g_autoptr (GArray) ports = NULL;
 
-  if (wish && std_port_find (node, role, wish, port, NULL))
+  if (name && std_port_find (node, role, name, port, NULL))
     return;
   if (std_port_get (node, role, port, NULL) && port->kind != STD_SIGNAL_FREE)
     return;
@@ -53,13 +53,13 @@ pick_port (const StdNode *node, StdRole role, const char *wish, StdPort *port)
 }
 
 char *
-gst_std_report_standards (const StdNode *node, StdRole role, const char *wish)
+gst_std_report_standards (const StdNode *node, StdRole role, const char *name)
 {
   g_autoptr (GArray) standards = NULL;
   GString *text = g_string_new (NULL);
   StdPort port = { 0 };
 
-  pick_port (node, role, wish, &port);
+  pick_port (node, role, name, &port);
   standards = std_standard_list (node, &port);
   for (guint i = 0; i < standards->len; i++) {
     const StdStandard *standard = &g_array_index (standards, StdStandard, i);

@@ -10,7 +10,7 @@
 char *gst_std_report_ports (const StdNode *node, StdRole role);
 
 /* Lines like: standard, name="PAL", id=(guint64)0xff, frame-period=1/25,
- * lines=625. They are those of the port that @wish names, else of the selected
+ * lines=625. They are those of the port that @name names, else of the selected
  * one, else of the first that has any. */
 char *gst_std_report_standards (
-    const StdNode *node, StdRole role, const char *wish);
+    const StdNode *node, StdRole role, const char *name);

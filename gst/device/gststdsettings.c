@@ -178,9 +178,8 @@ gst_std_settings_install (GObjectClass *klass, StdRole role)
   gst_type_mark_as_plugin_api (TYPE_DEVICE_FLAGS, 0);
 }
 
-/* An empty string unsets, since a command line has no way to say NULL. */
-static void
-set_text (char **text, const GValue *value)
+void
+gst_std_settings_set_text (char **text, const GValue *value)
 {
   const char *given = g_value_get_string (value);
 
@@ -193,16 +192,16 @@ gst_std_settings_set (GstStdSettings *settings, guint id, const GValue *value)
 {
   switch (id) {
     case PROP_DEVICE:
-      set_text (&settings->device, value);
+      gst_std_settings_set_text (&settings->device, value);
       return TRUE;
     case PROP_PORT:
-      set_text (&settings->port, value);
+      gst_std_settings_set_text (&settings->port, value);
       return TRUE;
     case PROP_NORM:
       settings->norm = g_value_get_enum (value);
       return TRUE;
     case PROP_STANDARD:
-      set_text (&settings->standard, value);
+      gst_std_settings_set_text (&settings->standard, value);
       return TRUE;
     case PROP_IO_MODE:
       settings->io_mode = g_value_get_enum (value);
@@ -248,20 +247,27 @@ gst_std_settings_get (const GstStdSettings *settings, guint id, GValue *value)
   }
 }
 
-gboolean
-gst_std_settings_is_report (guint id)
+const char *
+gst_std_settings_report_name (guint id)
 {
-  return id >= PROP_DEVICE_NAME && id <= PROP_CURRENT_NORM;
+  static const char *const names[] = { "device-name", "device-fd", "flags",
+    "ports", "standards", "current-norm" };
+
+  G_STATIC_ASSERT (
+      G_N_ELEMENTS (names) == PROP_CURRENT_NORM - PROP_DEVICE_NAME + 1);
+  return id >= PROP_DEVICE_NAME && id <= PROP_CURRENT_NORM
+      ? names[id - PROP_DEVICE_NAME]
+      : NULL;
 }
 
 void
 gst_std_settings_report (const GstStdSettings *settings, const StdNode *node,
-    StdRole role, gboolean open, guint id, GValue *value)
+    StdRole role, const StdTuning *tuning, guint id, GValue *value)
 {
-  g_auto (StdTuning) tuning = { 0 };
+  g_auto (StdTuning) current = { 0 };
 
   if (id == PROP_DEVICE_FD)
-    g_value_set_int (value, open ? node->fd : -1);
+    g_value_set_int (value, tuning ? node->fd : -1);
   else if (!node)
     g_value_reset (value);
   else if (id == PROP_DEVICE_NAME)
@@ -273,7 +279,32 @@ gst_std_settings_report (const GstStdSettings *settings, const StdNode *node,
   else if (id == PROP_STANDARDS)
     g_value_take_string (
         value, gst_std_report_standards (node, role, settings->port));
-  else if (std_tuning_read (&tuning, node, role, NULL) &&
-      tuning.standard.name[0])
-    g_value_set_string (value, tuning.standard.name);
+  else if (tuning && tuning->standard.stated)
+    g_value_set_string (value, tuning->standard.name);
+  else if (std_tuning_read (&current, node, role, NULL) &&
+      current.standard.name[0])
+    g_value_set_string (value, current.standard.name);
+}
+
+GstStructure *
+gst_std_settings_report_all (
+    const GstStdSettings *settings, const StdNode *node, StdRole role)
+{
+  StdPort port;
+  GstStructure *reports = gst_structure_new ("reports", "signal",
+      G_TYPE_BOOLEAN,
+      node && std_port_get (node, role, &port, NULL) && port.has_signal, NULL);
+
+  for (guint id = PROP_DEVICE_NAME; id <= PROP_CURRENT_NORM; id++) {
+    GValue value = G_VALUE_INIT;
+
+    g_value_init (&value,
+        id == PROP_DEVICE_FD   ? G_TYPE_INT
+            : id == PROP_FLAGS ? TYPE_DEVICE_FLAGS
+                               : G_TYPE_STRING);
+    gst_std_settings_report (settings, node, role, NULL, id, &value);
+    gst_structure_take_value (
+        reports, gst_std_settings_report_name (id), &value);
+  }
+  return reports;
 }

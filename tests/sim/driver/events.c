@@ -53,24 +53,25 @@ sim_events_source_change (SimDevice *device)
 static int
 subscribe_event (SimFile *file, void *arg)
 {
-  const struct v4l2_event_subscription *wish = arg;
-  const gboolean control = wish->type == V4L2_EVENT_CTRL &&
-      sim_control_event (file->device, wish->id).type;
+  const struct v4l2_event_subscription *wanted = arg;
+  const gboolean control = wanted->type == V4L2_EVENT_CTRL &&
+      sim_control_event (file->device, wanted->id).type;
 
   if (!control &&
-      !(wish->type == V4L2_EVENT_SOURCE_CHANGE &&
+      !(wanted->type == V4L2_EVENT_SOURCE_CHANGE &&
           sim_file_traits (file)->events))
     return -EINVAL;
-  if (find (file, wish->type, wish->id))
+  if (find (file, wanted->type, wanted->id))
     return 0;
 
   SimSubscription *unused = find (file, 0, 0);
   if (!unused)
     return -ENOMEM;
-  *unused = (SimSubscription){ wish->type, wish->id };
-  if (control && (wish->flags & V4L2_EVENT_SUB_FL_SEND_INITIAL) &&
-      sim_control_value (file->device, wish->id)) {
-    const struct v4l2_event event = sim_control_event (file->device, wish->id);
+  *unused = (SimSubscription){ wanted->type, wanted->id };
+  if (control && (wanted->flags & V4L2_EVENT_SUB_FL_SEND_INITIAL) &&
+      sim_control_value (file->device, wanted->id)) {
+    const struct v4l2_event event =
+        sim_control_event (file->device, wanted->id);
 
     deliver (file, &event);
   }
@@ -80,13 +81,13 @@ subscribe_event (SimFile *file, void *arg)
 static int
 unsubscribe_event (SimFile *file, void *arg)
 {
-  const struct v4l2_event_subscription *wish = arg;
+  const struct v4l2_event_subscription *wanted = arg;
 
   for (guint i = 0; i < SIM_MAX_SUBSCRIPTIONS; i++) {
     SimSubscription *known = &file->subscriptions[i];
 
-    if (wish->type == V4L2_EVENT_ALL ||
-        (known->type == wish->type && known->id == wish->id)) {
+    if (wanted->type == V4L2_EVENT_ALL ||
+        (known->type == wanted->type && known->id == wanted->id)) {
       file->n_pending -= known->pending;
       *known = (SimSubscription){ 0 };
     }

@@ -26,38 +26,38 @@ choose_format (const SimTraits *traits, guint32 fourcc)
 }
 
 static enum v4l2_field
-choose_field (const SimDevice *device, guint32 wish)
+choose_field (const SimDevice *device, guint32 wanted)
 {
   const SimTraits *traits = &device->card->traits;
   const guint fields = traits->fields & ~(1u << V4L2_FIELD_ANY);
 
   if (traits->loopback)
-    return wish == V4L2_FIELD_ANY ? V4L2_FIELD_NONE : wish;
+    return wanted == V4L2_FIELD_ANY ? V4L2_FIELD_NONE : wanted;
   if (!device->mode.interlaced || !fields ||
       traits->deinterlacer == SIM_DEINTERLACER_ALWAYS ||
-      (traits->deinterlacer && wish == V4L2_FIELD_NONE))
+      (traits->deinterlacer && wanted == V4L2_FIELD_NONE))
     return V4L2_FIELD_NONE;
   if (!device->mode.std && !(fields & 1 << V4L2_FIELD_SEQ_TB))
     return V4L2_FIELD_ALTERNATE;
-  if (wish <= V4L2_FIELD_INTERLACED_BT && (fields & 1 << wish) &&
-      (wish != V4L2_FIELD_NONE || fields == 1 << V4L2_FIELD_NONE))
-    return wish;
+  if (wanted <= V4L2_FIELD_INTERLACED_BT && (fields & 1 << wanted) &&
+      (wanted != V4L2_FIELD_NONE || fields == 1 << V4L2_FIELD_NONE))
+    return wanted;
   if (fields & 1 << V4L2_FIELD_INTERLACED)
     return V4L2_FIELD_INTERLACED;
   return g_bit_nth_lsf (fields, -1);
 }
 
 static SimPicture
-adjust (const SimDevice *device, const struct v4l2_pix_format *wish)
+adjust (const SimDevice *device, const struct v4l2_pix_format *wanted)
 {
   const SimTraits *traits = &device->card->traits;
   SimPicture picture = {
-    .format = choose_format (traits, wish->pixelformat),
-    .field = choose_field (device, wish->field),
-    .width = wish->width,
+    .format = choose_format (traits, wanted->pixelformat),
+    .field = choose_field (device, wanted->field),
+    .width = wanted->width,
   };
   const guint fields = V4L2_FIELD_HAS_T_OR_B (picture.field) ? 2 : 1;
-  guint frame_height = MIN (wish->height, G_MAXUINT16) * fields;
+  guint frame_height = MIN (wanted->height, G_MAXUINT16) * fields;
   guint stride = 0;
 
   sim_size_adjust (
@@ -66,8 +66,8 @@ adjust (const SimDevice *device, const struct v4l2_pix_format *wish)
 
   if (picture.format->planes[0]) {
     stride = picture.width / 2 * strlen (picture.format->planes[0]);
-    if (traits->stride_align && wish->bytesperline <= MAX_STRIDE)
-      stride = sim_round_up (MAX (stride, wish->bytesperline), 2);
+    if (traits->stride_align && wanted->bytesperline <= MAX_STRIDE)
+      stride = sim_round_up (MAX (stride, wanted->bytesperline), 2);
     stride = sim_round_up (stride, traits->stride_align);
   }
   sim_picture_lay_out (&picture, stride);
@@ -87,7 +87,7 @@ void
 sim_video_format_reset (SimDevice *device)
 {
   const SimPicture *old = &device->picture;
-  struct v4l2_pix_format wish = {
+  struct v4l2_pix_format wanted = {
     .width = device->mode.width,
     .height = device->mode.height,
     .pixelformat = old->format ? old->format->fourcc : 0,
@@ -95,7 +95,7 @@ sim_video_format_reset (SimDevice *device)
   };
 
   device->crop = sim_crop_capability (device).defrect;
-  device->picture = adjust (device, &wish);
+  device->picture = adjust (device, &wanted);
 }
 
 void
@@ -256,11 +256,11 @@ negotiate (SimFile *file, struct v4l2_format *format, gboolean apply)
   }
 
   /* The two structures start alike, up to the field. */
-  struct v4l2_pix_format wish = format->fmt.pix;
+  struct v4l2_pix_format wanted = format->fmt.pix;
   if (traits->mplane)
-    wish.bytesperline = format->fmt.pix_mp.plane_fmt[0].bytesperline;
+    wanted.bytesperline = format->fmt.pix_mp.plane_fmt[0].bytesperline;
 
-  const SimPicture picture = adjust (device, &wish);
+  const SimPicture picture = adjust (device, &wanted);
   if (apply)
     device->picture = picture;
   report (device, &picture, format);

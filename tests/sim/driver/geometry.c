@@ -168,7 +168,7 @@ s_parm (SimFile *file, void *arg)
 {
   SimDevice *device = file->device;
   struct v4l2_streamparm *parm = arg;
-  const struct v4l2_fract wish = parm->parm.capture.timeperframe;
+  const struct v4l2_fract wanted = parm->parm.capture.timeperframe;
   const SimListedMode mode =
       nearest_listed (sim_file_traits (file), device->picture.format->fourcc,
           device->picture.width, device->picture.height);
@@ -182,13 +182,13 @@ s_parm (SimFile *file, void *arg)
     return -EBUSY;
 
   while (i + 1 < mode.n_rates &&
-      (guint64) (mode.rates[i] + mode.rates[i + 1]) * wish.numerator >
-          2 * (guint64) wish.denominator)
+      (guint64) (mode.rates[i] + mode.rates[i + 1]) * wanted.numerator >
+          2 * (guint64) wanted.denominator)
     i++;
   device->interval = (struct v4l2_fract){ 1, mode.rates[i] };
-  if (sim_file_traits (file)->sizes == SIM_SIZES_ANY && wish.numerator &&
-      wish.denominator)
-    device->interval = wish;
+  if (sim_file_traits (file)->sizes == SIM_SIZES_ANY && wanted.numerator &&
+      wanted.denominator)
+    device->interval = wanted;
   sim_device_update_mode (device);
   return g_parm (file, parm);
 }

@@ -74,19 +74,19 @@ default_raw (const SimDevice *device)
 /* A card with a settable window samples the same lines of both fields, up to
  * the first line of the picture. */
 static struct v4l2_vbi_format
-adjust_raw (const SimDevice *device, const struct v4l2_vbi_format *wish)
+adjust_raw (const SimDevice *device, const struct v4l2_vbi_format *wanted)
 {
   struct v4l2_vbi_format format = default_raw (device);
 
   if (!device->card->traits.vbi_settable ||
-      (!wish->count[0] && !wish->count[1]))
+      (!wanted->count[0] && !wanted->count[1]))
     return format;
   for (guint i = 0; i < 2; i++) {
     const gint first = format.start[i];
     const gint end = first + (gint) format.count[i] + 1;
 
-    format.start[i] = CLAMP (wish->start[i], first, end - 1);
-    format.count[i] = MIN (wish->count[i], (guint) (end - format.start[i]));
+    format.start[i] = CLAMP (wanted->start[i], first, end - 1);
+    format.count[i] = MIN (wanted->count[i], (guint) (end - format.start[i]));
   }
   return format;
 }
