@@ -23,6 +23,15 @@
 #define UVC                                                 \
   "driver=uvcvideo,inputs=Camera 1:none,formats=YUYV+MJPG," \
   "io=mmap+userptr+dmabuf+expbuf,sizes=list,soe,status=none,"
+#define BOARD "io=mmap+dmabuf+expbuf,s-std=free,events,"
+#define UNICAM \
+  BOARD "driver=unicam,name=unicam,receiver=unicam,formats=YUYV+UYVY+RGB3,"
+#define RP1_CFE \
+  BOARD "driver=rp1-cfe,name=rp1-cfe,receiver=rp1-cfe,formats=YUYV+UYVY+RGB3,"
+#define ADV728X                                                                \
+  "inputs=Composite,norm=NTSC,querystd-busy,querystd-time=100ms,deinterlacer=" \
+  "optional"
+#define TC358743 "chip=tc358743,inputs=HDMI:dv,timings=480p60,on-loss=stop,edid"
 #define ENCODER                                              \
   "driver=encoder,name=Hardware encoder,io=rw+mmap+userptr," \
   "fields=progressive,s-std=alloc-always,status=none,"
@@ -122,6 +131,14 @@ static const struct {
       "formats=YUYV+UYVY+NV16+RGBP+XR24,io=rw+mmap+dmabuf+expbuf,"
       "stride-align=64,aspect,crop,min-queued=4,s-std=free,querystd-busy,"
       "querystd-time=100ms,events,deinterlacer=optional" },
+  /* Behind a media controller. */
+  { "unicam-adv7282", UNICAM ADV728X },
+  { "unicam-tc358743", UNICAM TC358743 },
+  { "rp1-cfe-adv7282", RP1_CFE ADV728X },
+  { "rp1-cfe-tc358743", RP1_CFE TC358743 },
+  { "rcar-vin-adv7180",
+      BOARD "driver=rcar_vin,name=R_Car_VIN,receiver=rcar-vin,chip=adv7180,"
+            "formats=YUYV+UYVY+NV16+XR24,min-queued=4," ADV728X },
   { "ivtv",
       "driver=ivtv,name=WinTV PVR-350," TV_INPUTS
       "formats=MPEG+HM12,io=rw,aspect,s-std=run,querystd=none,status=none,"

@@ -149,6 +149,20 @@ enum {
   SIM_NONSENSE_OFFSET = 64,
 };
 
+enum {
+  SIM_RECEIVER_NONE,
+  SIM_RECEIVER_UNICAM,
+  SIM_RECEIVER_RP1_CFE,
+  SIM_RECEIVER_RCAR_VIN,
+};
+enum {
+  SIM_CHIP_ADV7282,
+  SIM_CHIP_ADV7282_507,
+  SIM_CHIP_ADV7281,
+  SIM_CHIP_ADV7180,
+  SIM_CHIP_TC358743,
+};
+
 typedef struct {
   /* Identity */
   const char *driver, *name, *bus;
@@ -167,6 +181,9 @@ typedef struct {
   gint64 stride_align, height_align, page_sizes, aspect, crop, controls;
   gint64 size_range, rounded_period, colorspace, picture;
   gint64 min_width, min_height, field_order, deinterlacer;
+
+  /* Media controller */
+  gint64 receiver, chip, edid;
 
   /* VBI */
   const char *vbi_525, *vbi_625;

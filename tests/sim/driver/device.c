@@ -69,6 +69,7 @@ device_unref (SimDevice *device)
   if (--device->refs > 0)
     return;
   g_clear_pointer (&device->renderer, std_vbi_renderer_free);
+  g_free (device->board);
   g_free (device);
 }
 
@@ -306,6 +307,7 @@ sim_file_unref (SimFile *file)
   while (*link != file)
     link = &(*link)->next;
   *link = file->next;
+  g_free (file->board);
   g_free (file);
   device_unref (device);
 }

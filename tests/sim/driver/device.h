@@ -34,6 +34,8 @@ struct SimDevice {
   gboolean is_sliced;
   StdVbiRenderer *renderer; /* made on first use */
 
+  struct SimBoard *board; /* media/board.h; made on first use */
+
   SimQueue queues[2];
   guint32 shared_sequence;
   guint starting; /* streams that are in their start-time */
@@ -53,6 +55,7 @@ struct SimFile {
   SimDevice *device;
   SimStream node;
   SimStream stream; /* differs where the video node also does VBI */
+  struct SimBoardFile *board; /* NULL on the video and the VBI node */
   enum v4l2_priority priority;
   SimSubscription subscriptions[SIM_MAX_SUBSCRIPTIONS];
   guint32 n_events, n_pending;
