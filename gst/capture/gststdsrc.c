@@ -450,6 +450,9 @@ gst_std_src_set_property (
   } else if (id == GST_STD_SRC_PROP_PROVIDE_CLOCK) {
     gst_std_base_src_set_provide_clock (
         GST_STD_BASE_SRC (self), g_value_get_boolean (value));
+  } else if (id == GST_STD_SRC_PROP_WAIT_FOR_SIGNAL) {
+    gst_std_base_src_set_wait_for_signal (
+        GST_STD_BASE_SRC (self), g_value_get_boolean (value));
   }
 }
 

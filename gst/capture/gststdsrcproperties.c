@@ -98,6 +98,11 @@ gst_std_src_properties_install (GObjectClass *klass)
       g_param_spec_boolean ("provide-clock", "Provide clock",
           "Offer the pipeline a clock that runs at the signal's rate", FALSE,
           GST_STD_PARAM_READY));
+  g_object_class_install_property (klass, GST_STD_SRC_PROP_WAIT_FOR_SIGNAL,
+      g_param_spec_boolean ("wait-for-signal", "Wait for signal",
+          "Send no caps and no frames until the input has a signal, so that "
+          "the standard is the tape's",
+          FALSE, GST_STD_PARAM_READY));
   install_enum (klass, GST_STD_SRC_PROP_TIMECODE, "timecode", "Timecode",
       "Where a frame's timecode comes from",
       g_enum_register_static ("GstStdTimecodeSource", timecode_values),
@@ -189,6 +194,9 @@ gst_std_src_properties_set (GstStdSrcProperties *self, GstStdSrcProperty id,
     case GST_STD_SRC_PROP_RENEGOTIATE:
       self->renegotiate = g_value_get_enum (value);
       break;
+    case GST_STD_SRC_PROP_WAIT_FOR_SIGNAL:
+      self->wait_for_signal = g_value_get_boolean (value);
+      break;
     case GST_STD_SRC_PROP_CHECK_FIELD_ORDER:
       self->check_field_order = g_value_get_boolean (value);
       break;
@@ -250,6 +258,9 @@ gst_std_src_properties_get (
       break;
     case GST_STD_SRC_PROP_RENEGOTIATE:
       g_value_set_enum (value, self->renegotiate);
+      break;
+    case GST_STD_SRC_PROP_WAIT_FOR_SIGNAL:
+      g_value_set_boolean (value, self->wait_for_signal);
       break;
     case GST_STD_SRC_PROP_CHECK_FIELD_ORDER:
       g_value_set_boolean (value, self->check_field_order);

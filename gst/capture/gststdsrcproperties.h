@@ -21,7 +21,7 @@ typedef enum {
 typedef struct {
   GstStdVideoSrcSettings video;
   guint64 frequency;
-  gboolean provide_clock, check_field_order;
+  gboolean provide_clock, wait_for_signal, check_field_order;
   GstStdTimecodeSource timecode;
   GstStdFill fill;
   GstStdNoSignal no_signal;
@@ -45,6 +45,7 @@ typedef enum {
   GST_STD_SRC_PROP_FILL,
   GST_STD_SRC_PROP_NO_SIGNAL,
   GST_STD_SRC_PROP_RENEGOTIATE,
+  GST_STD_SRC_PROP_WAIT_FOR_SIGNAL,
   GST_STD_SRC_PROP_CHECK_FIELD_ORDER,
 } GstStdSrcProperty;
 

@@ -3,7 +3,8 @@
 
 #include "device/gststdreport.h"
 
-#define DEFAULT_RECONNECT_TIMEOUT (10 * GST_SECOND)
+/* Some drivers need 5 s to probe a card that is plugged in again. */
+#define DEFAULT_RECONNECT_TIMEOUT (30 * GST_SECOND)
 
 enum {
   PROP_DEVICE = GST_STD_PROP_BINDING_FIRST,

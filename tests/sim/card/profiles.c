@@ -14,11 +14,12 @@
   "vbi-625=27000000:248:1440:6:18:318:18,"
 /* Such drivers report offset 0, which would leave no room for a service. */
 #define HIDDEN_OFFSET "vbi-true-offset=9.2us,"
-#define EM28XX                                                           \
-  "driver=em28xx,name=EM2860 grabber," NO_EXPORT HIDDEN_OFFSET           \
-  "formats=YUYV+RGBP+BA81+411P,sizes=scaler,size-range,field-order=top," \
-  "sequence=shared,read-buffers=1,start-race,s-std=run,status=none,"     \
-  "audio-inputs=2,mute=on,vbi=raw,vbi-525=13500000:0:720:10:12:273:12,"  \
+#define EM28XX                                                              \
+  "driver=em28xx,name=EM2860 grabber," NO_EXPORT HIDDEN_OFFSET              \
+  "formats=YUYV+RGBP+BA81+411P,sizes=scaler,size-range,min-width=144,"      \
+  "min-height=116,field-order=top,sequence=shared,completes=next,"          \
+  "read-buffers=1,start-race,s-std=run,status=none,audio-inputs=2,mute=on," \
+  "vbi=raw,vbi-525=13500000:0:720:10:12:273:12,"                            \
   "vbi-625=13500000:0:720:6:18:318:18,"
 #define UVC                                                 \
   "driver=uvcvideo,inputs=Camera 1:none,formats=YUYV+MJPG," \
@@ -92,14 +93,12 @@ static const struct {
       "status=no-signal+no-h-lock,vbi=raw,vbi-follows-width,"
       "vbi-525=27000000:0:1440:10:12:273:12,"
       "vbi-625=27000000:0:1440:6:18:318:18" },
-  { "em28xx", EM28XX "querystd=locked-lines" },
-  { "em28xx-tvp5150",
-      EM28XX "completes=next,min-width=144,min-height=116,open-time=2.3s,"
-             "start-time=2.3s" },
+  { "em28xx", EM28XX "querystd=locked-lines,open-time=230ms,start-time=10ms" },
+  { "em28xx-tvp5150", EM28XX "open-time=2.3s,start-time=2.3s" },
   { "stk1160",
       "driver=stk1160,name=stk1160,formats=UYVY,norm=NTSC-M,sizes=halves,"
       "inputs=Composite0+Composite1+Composite2+Composite3+S-Video,"
-      "field-order=top,sequence=deliveries,"
+      "field-order=top,sequence=deliveries,completes=next,"
       "querystd=locked-lines,status=none" },
   { "usbtv",
       "driver=usbtv,name=usbtv,formats=YUYV,io=rw+mmap+userptr,norm=0xf900,"
@@ -109,7 +108,7 @@ static const struct {
       "driver=au0828,name=AU0828," TV_INPUTS HIDDEN_OFFSET
       "formats=UYVY,standards=NTSC-M/PAL-M,norm=NTSC-M,sequence=deliveries,"
       "s-std=run,querystd=none,status=none,aspect=625,on-loss=slow,vbi=raw,"
-      "field-order=top,vbi-525=13500000:0:720:21:1:284:1" },
+      "field-order=top,completes=next,vbi-525=13500000:0:720:21:1:284:1" },
   { "tw686x",
       "driver=tw686x,name=tw6869,inputs=Composite0+Composite1,"
       "formats=UYVY+YUYV+RGBP,io=rw+mmap+dmabuf,norm=NTSC-M,"

@@ -133,13 +133,16 @@ sim_wire_start (SimCard *card)
 static void
 run_tick (SimCard *card, guint64 frame, guint tick)
 {
+  /* The VBI comes before the picture. */
+  static const SimStream in_turn[] = { SIM_VBI, SIM_VIDEO };
+
   if (tick == TICK_CUE) {
     sim_script_run (card, frame);
     retime (card, frame);
     return;
   }
-  for (SimStream i = SIM_VIDEO; card->device && i <= SIM_VBI; i++) {
-    SimQueue *queue = &card->device->queues[i];
+  for (guint i = 0; card->device && i < G_N_ELEMENTS (in_turn); i++) {
+    SimQueue *queue = &card->device->queues[in_turn[i]];
 
     if (!queue->running || queue->failed)
       continue;
