@@ -3,6 +3,7 @@ common_sources += files(
   'control.c',
   'crop.c',
   'discover.c',
+  'dmabuf.c',
   'driver.c',
   'event.c',
   'field.c',
