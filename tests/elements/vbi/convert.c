@@ -419,7 +419,8 @@ GST_START_TEST (held_back_frames_keep_their_place)
 }
 GST_END_TEST
 
-/* A recovery that is still learning holds its frames back. */
+/* With a trained model, every frame stays in the element for 8 frames, while it
+ * is decoded. With a new one, the first come out as soon as it has settled. */
 GST_START_TEST (renegotiation_keeps_what_recovery_has_learnt)
 {
   const StdVbiLayout layout = std_vbi_card_layout (STD_VBI_CARD_BT8X8, 625);
@@ -432,10 +433,13 @@ GST_START_TEST (renegotiation_keeps_what_recovery_has_learnt)
   ck_assert (!convert (harness, worn_frame (&layout, 0)));
   for (guint i = 1; i < 10; i++)
     gst_harness_push (harness, worn_frame (&layout, i));
-  ck_assert_uint_eq (gst_harness_buffers_received (harness), 10);
+  ck_assert_uint_gt (gst_harness_buffers_received (harness), 2);
 
   gst_harness_set_sink_caps_str (harness, "application/x-t42");
-  gst_harness_push (harness, worn_frame (&layout, 10));
+  for (guint i = 10; i < 18; i++)
+    gst_harness_push (harness, worn_frame (&layout, i));
+  ck_assert_uint_eq (gst_harness_buffers_received (harness), 10);
+  gst_harness_push (harness, worn_frame (&layout, 18));
   ck_assert_uint_eq (gst_harness_buffers_received (harness), 11);
 }
 GST_END_TEST

@@ -48,7 +48,10 @@ test_file_is_held_back (void)
     pull_all (rig.slicer, &sent);
     g_assert_cmpuint (sent.length, <=, max_delay);
   }
-  g_assert_cmpuint (sent.length, ==, 0);
+  /* A trained model has the frames decoded that far ahead. */
+  g_assert_cmpuint (sent.length, ==, max_delay);
+  std_vbi_slicer_drain (rig.slicer);
+  g_assert_cmpuint (pull_all (rig.slicer, &sent), ==, max_delay);
 
   /* A reset starts the learning anew, and a second one drops what it holds. */
   std_vbi_slicer_reset (rig.slicer);
