@@ -43,6 +43,21 @@ static const Card cards[STD_VBI_N_CARDS] = {
   [STD_VBI_CARD_TBC] = { "tbc", "Whole fields from ld-decode and vhs-decode",
       STD_VBI_FORMAT_GRAY16_LE, 0, { 14318182, 910, { 1, 264 }, 263 },
       { 17734475, 1135, { 1, 314 }, 313 } },
+  [STD_VBI_CARD_TBC_VBI] = { "tbc-vbi", "The 16 VBI rows of each .tbc field",
+      STD_VBI_FORMAT_GRAY16_LE, 0, { 14318182, 910, { 9, 272 }, 16 },
+      { 17734475, 1135, { 7, 320 }, 16 } },
+};
+
+/* The norms that are not sampled like the rest of their line system. */
+static const struct {
+  StdVbiCard card;
+  v4l2_std_id norm;
+  guint sampling_rate, samples_per_line;
+} norm_variants[] = {
+  { STD_VBI_CARD_BT8X8, V4L2_STD_PAL_Nc, 28636363, 2048 },
+  { STD_VBI_CARD_BT8X8, V4L2_STD_PAL_60, 35468950, 2048 },
+  { STD_VBI_CARD_TBC, V4L2_STD_PAL_M, 14302448, 909 },
+  { STD_VBI_CARD_TBC_VBI, V4L2_STD_PAL_M, 14302448, 909 },
 };
 
 const char *
@@ -55,6 +70,12 @@ const char *
 std_vbi_card_description (StdVbiCard card)
 {
   return cards[card].description;
+}
+
+gboolean
+std_vbi_card_has_counter (StdVbiCard card)
+{
+  return card == STD_VBI_CARD_BT8X8 || card == STD_VBI_CARD_IVTV;
 }
 
 StdVbiLayout
@@ -73,6 +94,21 @@ std_vbi_card_layout (StdVbiCard card, guint lines)
     .synchronous = TRUE,
     .lines = lines,
   };
+}
+
+StdVbiLayout
+std_vbi_card_layout_for_norm (StdVbiCard card, v4l2_std_id norm)
+{
+  StdVbiLayout layout =
+      std_vbi_card_layout (card, norm & V4L2_STD_525_60 ? 525 : 625);
+
+  for (guint i = 0; i < G_N_ELEMENTS (norm_variants); i++) {
+    if (norm_variants[i].card == card && norm_variants[i].norm == norm) {
+      layout.sampling_rate = norm_variants[i].sampling_rate;
+      layout.samples_per_line = norm_variants[i].samples_per_line;
+    }
+  }
+  return layout;
 }
 
 static gboolean
@@ -179,16 +215,35 @@ std_vbi_layout_rows (const StdVbiLayout *layout)
 }
 
 gsize
+std_vbi_layout_sample_size (const StdVbiLayout *layout)
+{
+  return layout->format == STD_VBI_FORMAT_GRAY16_LE ? 2 : 1;
+}
+
+gsize
 std_vbi_layout_row_size (const StdVbiLayout *layout)
 {
-  return (gsize) layout->samples_per_line *
-      (layout->format == STD_VBI_FORMAT_GRAY16_LE ? 2 : 1);
+  return layout->samples_per_line * std_vbi_layout_sample_size (layout);
 }
 
 gsize
 std_vbi_layout_frame_size (const StdVbiLayout *layout)
 {
   return std_vbi_layout_rows (layout) * std_vbi_layout_row_size (layout);
+}
+
+double
+std_vbi_layout_row_start (const StdVbiLayout *layout)
+{
+  double active_start = (layout->lines == 525 ? 122 : 132) / 13.5e6;
+  double active_end = active_start + 720 / 13.5e6;
+  double services_end = layout->lines == 525 ? 61.5e-6 : 62.2e-6;
+  double start = (double) layout->offset / layout->sampling_rate;
+  double length = (double) layout->samples_per_line / layout->sampling_rate;
+
+  if (start + length >= services_end)
+    return start;
+  return MAX (start, MIN (active_start, active_end - length));
 }
 
 guint

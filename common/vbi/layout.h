@@ -47,6 +47,7 @@ typedef enum {
   STD_VBI_CARD_IVTV,
   STD_VBI_CARD_VIVID,
   STD_VBI_CARD_TBC,
+  STD_VBI_CARD_TBC_VBI,
   STD_VBI_N_CARDS,
 } StdVbiCard;
 
@@ -54,8 +55,15 @@ typedef enum {
 const char *std_vbi_card_name (StdVbiCard card);
 const char *std_vbi_card_description (StdVbiCard card);
 
+/* Whether its driver can write a frame counter over a frame's last bytes. */
+gboolean std_vbi_card_has_counter (StdVbiCard card);
+
 /* What @card delivers for a standard of @lines (525 or 625) lines. */
 StdVbiLayout std_vbi_card_layout (StdVbiCard card, guint lines);
+
+/* The same for one @norm of either line system. It differs where the sampling
+ * follows the colour subcarrier: for PAL-M, PAL-Nc and PAL-60. */
+StdVbiLayout std_vbi_card_layout_for_norm (StdVbiCard card, v4l2_std_id norm);
 
 /* Fails with STD_ERROR_SETTINGS, naming the caps field at fault. Everything
  * else in common/vbi takes only layouts that pass. */
@@ -63,11 +71,17 @@ gboolean std_vbi_layout_validate (const StdVbiLayout *layout, GError **error);
 
 gboolean std_vbi_layout_equal (const StdVbiLayout *a, const StdVbiLayout *b);
 
-/* Rows of both fields together; bytes in a row; bytes in a frame. Rows are
- * not padded. */
+/* Rows of both fields together; bytes in a sample, in a row and in a frame.
+ * Rows are not padded. */
 guint std_vbi_layout_rows (const StdVbiLayout *layout);
+gsize std_vbi_layout_sample_size (const StdVbiLayout *layout);
 gsize std_vbi_layout_row_size (const StdVbiLayout *layout);
 gsize std_vbi_layout_frame_size (const StdVbiLayout *layout);
+
+/* Seconds from the sync edge to the first sample. Several drivers report an
+ * offset near 0 for rows that hold just the active line. That would cut every
+ * service short, so such rows get the timing of BT.601. */
+double std_vbi_layout_row_start (const StdVbiLayout *layout);
 
 /* The row that holds the @index-th captured line of @field. */
 guint std_vbi_layout_row (const StdVbiLayout *layout, guint field, guint index);

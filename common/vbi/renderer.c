@@ -30,27 +30,11 @@ struct StdVbiRenderer {
   gboolean *taken; /* for each row */
 };
 
-/* Seconds from the sync edge to the first sample. Several drivers report an
- * offset near 0 for rows that hold just the active line. Taken at its word that
- * would cut every service short, so such rows get the timing of BT.601. */
-static double
-row_start (const StdVbiLayout *layout)
-{
-  double active_start = (layout->lines == 525 ? 122 : 132) / 13.5e6;
-  double active_end = active_start + 720 / 13.5e6;
-  double services_end = layout->lines == 525 ? 61.5e-6 : 62.2e-6;
-  double start = (double) layout->offset / layout->sampling_rate;
-  double length = (double) layout->samples_per_line / layout->sampling_rate;
-
-  if (start + length >= services_end)
-    return start;
-  return MAX (start, MIN (active_start, active_end - length));
-}
-
 static gboolean
 can_carry (const StdVbiLayout *layout, const StdVbiService *service)
 {
-  double first = (row_start (layout) - service->start) * service->element_rate;
+  double first = (std_vbi_layout_row_start (layout) - service->start) *
+      service->element_rate;
   double last = first +
       layout->samples_per_line * service->element_rate / layout->sampling_rate;
 
@@ -64,7 +48,7 @@ can_carry (const StdVbiLayout *layout, const StdVbiService *service)
 static Shape
 make_shape (const StdVbiLayout *layout, const StdVbiService *service)
 {
-  double start = row_start (layout) - service->start;
+  double start = std_vbi_layout_row_start (layout) - service->start;
   guint n_elements = std_vbi_elements_count (service);
   Shape shape = {
     .service = service,

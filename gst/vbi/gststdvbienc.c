@@ -61,7 +61,8 @@ gst_std_vbi_enc_get_layout (GstStdVbiTransform *transform,
     return FALSE;
 
   /* The defaults are those of bt8x8, the commonest layout in files. */
-  *layout = std_vbi_card_layout (STD_VBI_CARD_BT8X8, lines);
+  *layout =
+      gst_std_vbi_settings_card_layout (settings, STD_VBI_CARD_BT8X8, lines);
   if (raw)
     gst_std_vbi_layout_update (layout, raw);
   return gst_std_vbi_settings_apply (settings, layout, error);

@@ -46,7 +46,7 @@ repack (GstBuffer *buffer, const StdVbiLayout *layout, Plane from, gsize stride)
 GstBuffer *
 gst_std_vbi_picture_from_raw (GstBuffer *buffer, const StdVbiLayout *layout)
 {
-  const gsize step = layout->format == STD_VBI_FORMAT_GRAY16_LE ? 2 : 1;
+  const gsize step = std_vbi_layout_sample_size (layout);
   const Plane plane = { step - 1, std_vbi_layout_row_size (layout), step };
 
   return repack (

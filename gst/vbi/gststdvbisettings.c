@@ -210,6 +210,14 @@ gst_std_vbi_settings_get_lines (
   return TRUE;
 }
 
+StdVbiLayout
+gst_std_vbi_settings_card_layout (
+    const GstStdVbiSettings *self, StdVbiCard card, guint lines)
+{
+  return self->norm > 0 ? std_vbi_card_layout_for_norm (card, self->norm)
+                        : std_vbi_card_layout (card, lines);
+}
+
 gboolean
 gst_std_vbi_settings_apply (
     const GstStdVbiSettings *self, StdVbiLayout *layout, GError **error)
@@ -226,7 +234,8 @@ gst_std_vbi_settings_apply (
     return FALSE;
   }
   if (self->layout >= 0)
-    *layout = std_vbi_card_layout (self->layout, layout->lines);
+    *layout =
+        gst_std_vbi_settings_card_layout (self, self->layout, layout->lines);
   gst_std_vbi_layout_update (layout, self->fields);
   if (gst_structure_get_enum (
           self->fields, "format", format_get_type (), &format))

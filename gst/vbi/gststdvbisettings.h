@@ -44,6 +44,10 @@ gboolean gst_std_vbi_settings_describe_samples (const GstStdVbiSettings *self);
 gboolean gst_std_vbi_settings_get_lines (
     const GstStdVbiSettings *self, guint *lines, GError **error);
 
+/* The layout of @card for the norm that is set, or else for @lines lines. */
+StdVbiLayout gst_std_vbi_settings_card_layout (
+    const GstStdVbiSettings *self, StdVbiCard card, guint lines);
+
 /* Changes @layout, which holds what is known from elsewhere and is 0 for the
  * rest, as the properties say. Fails with STD_ERROR_SETTINGS if the result is
  * incomplete or impossible. */
