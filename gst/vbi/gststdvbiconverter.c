@@ -512,12 +512,6 @@ gst_std_vbi_converter_post_messages (GstStdVbiConverter *self)
     gst_element_post_message (self->element, message);
 }
 
-GstMessage *
-gst_std_vbi_converter_pop_message (GstStdVbiConverter *self)
-{
-  return g_queue_pop_head (&self->messages);
-}
-
 void
 gst_std_vbi_converter_drain (GstStdVbiConverter *self)
 {

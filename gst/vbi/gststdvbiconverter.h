@@ -66,9 +66,6 @@ gboolean gst_std_vbi_converter_pull (
  * the element held. */
 void gst_std_vbi_converter_post_messages (GstStdVbiConverter *self);
 
-/* The next of those messages, or NULL. */
-GstMessage *gst_std_vbi_converter_pop_message (GstStdVbiConverter *self);
-
 /* Finishes every frame, so that all can be pulled: call it at the end of the
  * stream, and before anything else that must keep its place among them. */
 void gst_std_vbi_converter_drain (GstStdVbiConverter *self);
