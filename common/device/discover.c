@@ -183,11 +183,12 @@ claim (StdNode *found, const char *path, GError **error)
   return node;
 }
 
+/* @searched gets the nodes that were opened. */
 static StdNode *
-open_default (StdRole role, GError **error)
+open_default (StdRole role, GPtrArray **searched, GError **error)
 {
   g_autoptr (GError) refusal = NULL;
-  g_autoptr (GPtrArray) nodes = open_all (&refusal);
+  const GPtrArray *nodes = *searched = open_all (&refusal);
   StdNode *node = pick_default (nodes, role);
   g_autoptr (GString) text = NULL;
 
@@ -213,7 +214,7 @@ std_discover_peek (const char *path, StdRole role, GError **error)
   g_autoptr (GString) text = NULL;
 
   if (!path)
-    return open_default (role, error);
+    return open_default (role, &nodes, error);
 
   node = std_node_open_shared (path, &failure);
   if (node && std_node_plays (node, role))
@@ -239,7 +240,9 @@ std_discover_peek (const char *path, StdRole role, GError **error)
 StdNode *
 std_discover_open (const char *path, StdRole role, GError **error)
 {
-  g_autoptr (StdNode) found = std_discover_peek (path, role, error);
+  g_autoptr (GPtrArray) searched = NULL;
+  g_autoptr (StdNode) found = path ? std_discover_peek (path, role, error)
+                                   : open_default (role, &searched, error);
 
   return found ? claim (found, path, error) : NULL;
 }

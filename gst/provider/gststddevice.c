@@ -41,7 +41,7 @@ read_caps (const StdNode *node, StdRole role)
   if (std_role_is_vbi (role))
     return gst_caps_from_string (GST_STD_VBI_ALL_CAPS);
 
-  pixels = gst_std_pixel_formats_of (node, role);
+  pixels = gst_std_probe_pixel_formats (node, role, &tuning.standard);
   caps = gst_std_probe_native (
       node, role, pixels, &tuning.standard, STD_SCAN_UNKNOWN);
   gst_caps_append (

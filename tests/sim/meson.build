@@ -9,6 +9,7 @@ sim_sources = files(
   'driver/inputs.c', 'driver/ioctl.c', 'driver/output.c', 'driver/queue.c',
   'driver/standards.c', 'driver/stream.c', 'driver/syscalls.c', 'driver/vbi.c',
   'libc/epoll.c', 'libc/files.c', 'libc/paths.c', 'libc/poll.c', 'libc/time.c',
+  'media/board.c', 'media/graph.c', 'media/subdev.c', 'media/video.c',
   'time/clock.c', 'time/threads.c', 'time/wait.c',
 )
 

@@ -52,6 +52,21 @@ decode_hex (const guint8 *text, gsize size, GByteArray *edid, GError **error)
   return TRUE;
 }
 
+/* Windows editors and shells write UTF-16. */
+static gboolean
+decode_text (const guint8 *text, gsize size, GByteArray *edid, GError **error)
+{
+  g_autofree char *utf8 = NULL;
+  gsize length = 0;
+
+  if (starts_with (text, size, "\xff\xfe", 2) ||
+      starts_with (text, size, "\xfe\xff", 2))
+    utf8 = g_convert ((const char *) text, (gssize) size, "UTF-8", "UTF-16",
+        NULL, &length, NULL);
+  return utf8 ? decode_hex ((const guint8 *) utf8, length, edid, error)
+              : decode_hex (text, size, edid, error);
+}
+
 static gboolean
 check (const GByteArray *edid, GError **error)
 {
@@ -90,7 +105,7 @@ std_edid_parse (const guint8 *contents, gsize size, GError **error)
   }
   if (starts_with (contents, size, header, sizeof header))
     g_byte_array_append (edid, contents, size);
-  else if (!decode_hex (contents, size, edid, error))
+  else if (!decode_text (contents, size, edid, error))
     return NULL;
   return check (edid, error)
       ? g_byte_array_free_to_bytes (g_steal_pointer (&edid))
@@ -171,8 +186,8 @@ has_edid (
       memcmp (present, edid->edid, size) == 0;
 }
 
-gboolean
-std_edid_load (
+static gboolean
+load (
     const StdNode *node, const StdPort *port, const char *path, GError **error)
 {
   g_autoptr (GBytes) edid = read_edid (path, error);
@@ -207,8 +222,38 @@ std_edid_load (
   return FALSE;
 }
 
-gboolean
-std_edid_is_missing (const StdNode *node, const StdPort *port)
+static gboolean
+lacks_edid (const StdNode *node, const StdPort *port)
 {
   return port->kind == STD_SIGNAL_DV && count_blocks (node, port) == 0;
+}
+
+gboolean
+std_edid_prepare (
+    const StdNode *node, const StdPort *port, const char *path, GError **error)
+{
+  if (path)
+    return load (node, port, path, error);
+  if (!node->media || port->has_signal || !lacks_edid (node, port))
+    return TRUE;
+  g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+      "\"%s\" of %s has no signal.%s", port->name, node->path,
+      std_edid_advise (node, port));
+  return FALSE;
+}
+
+const char *
+std_edid_advise (const StdNode *node, const StdPort *port)
+{
+  if (lacks_edid (node, port))
+    return " It has no EDID, and an HDMI source sends nothing without one. Set "
+           "\"edid\" to an EDID file.";
+  if (port->kind == STD_SIGNAL_DV &&
+      std_node_ioctl (node, VIDIOC_QUERY_DV_TIMINGS,
+          &(struct v4l2_dv_timings){ 0 }) == ERANGE)
+    return " The source sends timings that it cannot take, such as interlaced "
+           "ones. Set the source to one of \"standards\", or set \"edid\" to "
+           "an "
+           "EDID that offers only those.";
+  return "";
 }

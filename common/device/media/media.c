@@ -11,6 +11,8 @@
 /* ADV7180_NUM_OF_SKIP_FRAMES. Only other drivers can ask a decoder for its own
  * number. */
 #define JUNK_FRAMES 2
+/* A look for the signal costs about a quarter of a second of frames. */
+#define SIGNAL_RETRY G_TIME_SPAN_SECOND
 
 #define LOCKED(self)                              \
   g_autoptr (GMutexLocker) locker G_GNUC_UNUSED = \
@@ -27,6 +29,7 @@ struct StdMedia {
   gint input; /* the selected route, or -1 */
   StdQueryCache query;
   gboolean read_only, streaming;
+  gint64 started_at;
 };
 
 static guint
@@ -191,6 +194,7 @@ start_stream (StdMedia *self, const StdRoute *route, void *argument)
   if (code != 0 || self->streaming)
     return code;
   self->streaming = TRUE;
+  self->started_at = g_get_monotonic_time ();
   self->query.time = 0;
   if (std_source_get_kind (&source) == STD_SIGNAL_ANALOG &&
       std_fd_ioctl (self->fd, VIDIOC_G_FMT, &format) == 0)
@@ -461,5 +465,6 @@ std_media_must_restart_for_signal (const StdNode *node)
     return FALSE;
 
   LOCKED (self);
-  return self->query.no_signal && self->query.refused;
+  return self->query.no_signal && self->query.refused &&
+      g_get_monotonic_time () - self->started_at >= SIGNAL_RETRY;
 }

@@ -38,6 +38,7 @@ char *std_media_describe (const StdNode *node);
 /* The file on which events arrive: the source's, or else @node's own. */
 int std_media_get_event_fd (const StdNode *node);
 
-/* Whether the stream began without a signal, on a decoder that looks for one
- * only while it is stopped. The input's status stays bad until a restart. */
+/* Whether it is time to restart a stream that began without a signal. Some
+ * decoders look for one only while they are stopped, and until then the input's
+ * status stays bad. */
 gboolean std_media_must_restart_for_signal (const StdNode *node);

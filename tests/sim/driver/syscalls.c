@@ -4,6 +4,7 @@
 #include "driver/device.h"
 #include "driver/ioctl.h"
 #include "libc/real.h"
+#include "media/board.h"
 
 #include <fcntl.h>
 #include <linux/dma-buf.h>
@@ -21,6 +22,16 @@ typedef struct {
   SimFile *file; /* NULL for the mapping of an exported buffer */
   SimMemory *memory;
 } Mapping;
+
+typedef struct {
+  SimDevice *device;
+  const char *path;
+  int minor;
+  SimStream stream;
+  guint entity; /* of a board; 0 for the video and the VBI node */
+} Node;
+
+G_STATIC_ASSERT (SIM_MAX_BOARDS *SIM_BOARD_MINORS <= SIM_N_NUMBERS);
 
 SimCounters sim_totals;
 SimTimeMode sim_mode_at_first_open;
@@ -44,11 +55,17 @@ sim_fd_is_simulated (int fd)
 gboolean
 sim_name_is_node (const char *name)
 {
-  const gsize length = strcspn (name, "0123456789");
+  static const char *const prefixes[] = { "video", "vbi", "media",
+    "v4l-subdev" };
 
-  return name[length] && !name[length + strspn (name + length, "0123456789")] &&
-      ((length == 5 && g_str_has_prefix (name, "video")) ||
-          (length == 3 && g_str_has_prefix (name, "vbi")));
+  for (guint i = 0; i < G_N_ELEMENTS (prefixes); i++) {
+    const gsize length = strlen (prefixes[i]);
+
+    if (strncmp (name, prefixes[i], length) == 0)
+      return name[length] &&
+          !name[length + strspn (name + length, "0123456789")];
+  }
+  return FALSE;
 }
 
 gboolean
@@ -58,33 +75,50 @@ sim_path_is_node (const char *path)
       sim_name_is_node (path + strlen ("/dev/"));
 }
 
-/* Finds a node by its path, or if that is NULL by its minor. */
-static SimDevice *
-find_node (const char *path, int minor, SimStream *node)
+static gboolean
+is_wanted (const Node *node, const char *path, int minor)
+{
+  return node->path &&
+      (path ? g_str_equal (node->path, path) : node->minor == minor);
+}
+
+/* Finds a node by its path, or if that is NULL by its minor. All zero if there
+ * is none. */
+static Node
+find_node (const char *path, int minor)
 {
   const SimCard *card;
 
   for (guint i = 0; (card = sim_card_nth (i)); i++) {
     SimDevice *device = card->device;
 
-    for (*node = SIM_VIDEO; device && *node <= SIM_VBI; ++*node) {
-      if (device->paths[*node] &&
-          (path ? g_str_equal (device->paths[*node], path)
-                : device->minors[*node] == minor))
-        return device;
+    for (SimStream stream = SIM_VIDEO; device && stream <= SIM_VBI; stream++) {
+      const Node node = { device, device->paths[stream], device->minors[stream],
+        stream };
+
+      if (is_wanted (&node, path, minor))
+        return node;
+    }
+    for (guint entity = 1;
+         device && sim_board_of (device) && entity <= SIM_MEDIA_NODE;
+         entity++) {
+      const Node node = { device, sim_board_node_path (device, entity),
+        sim_board_node_minor (device, entity), SIM_VIDEO, entity };
+
+      if (is_wanted (&node, path, minor))
+        return node;
     }
   }
-  return NULL;
+  return (Node){ 0 };
 }
 
 int
 sim_path_minor (const char *path)
 {
   SIM_LOCKED;
-  SimStream node;
-  const SimDevice *device = find_node (path, 0, &node);
+  const Node node = find_node (path, 0);
 
-  return device ? device->minors[node] : -ENOENT;
+  return node.device ? node.minor : -ENOENT;
 }
 
 int
@@ -93,6 +127,8 @@ sim_fd_minor (int fd)
   SIM_LOCKED;
   const SimFile *file = files[fd];
 
+  if (file && file->board)
+    return sim_board_node_minor (file->device, file->board->entity);
   return file ? file->device->minors[file->node] : -EBADF;
 }
 
@@ -100,18 +136,16 @@ const char *
 sim_minor_name (int minor)
 {
   SIM_LOCKED;
-  SimStream node;
-  const SimDevice *device = find_node (NULL, minor, &node);
+  const Node node = find_node (NULL, minor);
 
-  return device ? device->paths[node] + strlen ("/dev/") : NULL;
+  return node.device ? node.path + strlen ("/dev/") : NULL;
 }
 
 int
 sim_sys_access (const char *path, int mode)
 {
   SIM_LOCKED;
-  SimStream node;
-  const SimDevice *device = find_node (path, 0, &node);
+  const SimDevice *device = find_node (path, 0).device;
 
   if (!device)
     return -ENOENT;
@@ -137,8 +171,8 @@ int
 sim_sys_open (const char *path, int flags)
 {
   SIM_LOCKED;
-  SimStream node;
-  SimDevice *device = find_node (path, 0, &node);
+  const Node node = find_node (path, 0);
+  SimDevice *device = node.device;
 
   sim_totals.opens++;
   if (!device)
@@ -157,7 +191,9 @@ sim_sys_open (const char *path, int flags)
     sim_set_time_mode (sim_mode_at_first_open);
   sim_mode_at_first_open = SIM_TIME_REAL;
 
-  files[fd] = sim_file_new (device, node);
+  files[fd] = sim_file_new (device, node.stream);
+  if (node.entity)
+    sim_board_open (files[fd], node.entity);
   sim_totals.open_fds++;
   return fd;
 }
@@ -257,18 +293,8 @@ attempt (SimFile *file, guint32 call, void *data, gsize size)
     return sim_file_io_read (file, data, size);
   if (call == SIM_CALL_WRITE)
     return sim_file_io_write (file, data, size);
-  return sim_ioctl (file, call, data);
-}
-
-static void
-sleep_unlocked (gint64 time)
-{
-  const SimWait wait = { .deadline = sim_now () + time };
-
-  sim_unlock ();
-  while (sim_wait (&wait) != -ETIMEDOUT)
-    continue;
-  sim_lock ();
+  return file->device->board ? sim_board_ioctl (file, call, data)
+                             : sim_ioctl (file, call, data);
 }
 
 /* Makes a call that may block, with the lock held once. */
@@ -307,7 +333,7 @@ perform (int fd, guint32 call, void *data, gsize size)
       break;
   }
   if (call == VIDIOC_QUERYSTD && result == 0)
-    sleep_unlocked (sim_file_traits (file)->querystd_time);
+    sim_sleep_unlocked (sim_file_traits (file)->querystd_time);
   sim_file_unref (file);
   return result;
 }
@@ -320,7 +346,9 @@ sim_sys_ioctl (int fd, guint32 request, void *arg)
   sim_totals.ioctls++;
   if (exports[fd])
     return request == DMA_BUF_IOCTL_SYNC ? 0 : -ENOTTY;
-  return _IOC_TYPE (request) == 'V' ? perform (fd, request, arg, 0) : -ENOTTY;
+  return _IOC_TYPE (request) == 'V' || _IOC_TYPE (request) == '|'
+      ? perform (fd, request, arg, 0)
+      : -ENOTTY;
 }
 
 /* Whether a read goes on past the end of a frame. */
@@ -372,9 +400,10 @@ sim_sys_poll (int fd, short events, SimWait *wait)
   do {
     if (!is_present (file))
       return POLLERR | POLLHUP | (events & POLLPRI);
-    revents =
-        sim_queue_poll (&file->device->queues[file->stream], file, events) |
-        (file->n_pending > 0 ? POLLPRI : 0);
+    revents = file->n_pending > 0 ? POLLPRI : 0;
+    if (!file->board)
+      revents |=
+          sim_queue_poll (&file->device->queues[file->stream], file, events);
     revents &= events | POLLERR;
   } while (!revents && (events & (POLLIN | POLLOUT)) &&
       run_free (file, wait->deadline, &jumps));

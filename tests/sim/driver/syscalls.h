@@ -5,9 +5,10 @@
 
 #include "time/wait.h"
 
-/* Video node N has minor N, and VBI node N has SIM_N_NUMBERS + N. */
+/* Video node N has minor N, and VBI node N has SIM_N_NUMBERS + N. The other
+ * nodes of boards follow. */
 #define SIM_N_NUMBERS 128
-#define SIM_N_MINORS (2 * SIM_N_NUMBERS)
+#define SIM_N_MINORS (3 * SIM_N_NUMBERS)
 
 /* Whether this has the form of a node's name or path. It need not exist. */
 gboolean sim_name_is_node (const char *name);
