@@ -2,6 +2,7 @@
 #include "vbi/gststdvbicaps.h"
 
 #include "common/error.h"
+#include "picture/gststdpicturelines.h"
 
 static const struct {
   const char *media_type;
@@ -20,6 +21,7 @@ static const struct {
   [GST_STD_VBI_FORM_608_RAW] = { "closedcaption/x-cea-608", "raw",
       STD_VBI_CAPTIONS },
   [GST_STD_VBI_FORM_PICTURE] = { "video/x-raw", "GRAY8", STD_VBI_ALL_SERVICES },
+  [GST_STD_VBI_FORM_VIDEO] = { "video/x-raw", NULL, STD_VBI_ALL_SERVICES },
 };
 
 static const char *const sample_formats[] = {
@@ -85,7 +87,7 @@ gboolean
 gst_std_vbi_form_from_structure (
     const GstStructure *structure, GstStdVbiForm *form)
 {
-  for (*form = 0; *form < GST_STD_VBI_N_FORMS; (*form)++) {
+  for (*form = 0; *form < GST_STD_VBI_FORM_VIDEO; (*form)++) {
     if (gst_structure_has_name (structure, forms[*form].media_type) &&
         (!forms[*form].format ||
             g_strcmp0 (get_format (structure), forms[*form].format) == 0))
@@ -167,6 +169,22 @@ gst_std_vbi_info_from_caps (
       !std_vbi_layout_validate (&result.layout, error))
     return FALSE;
   *info = result;
+  return TRUE;
+}
+
+gboolean
+gst_std_vbi_info_from_video_caps (
+    GstStdVbiInfo *info, const GstCaps *caps, GError **error)
+{
+  if (!gst_structure_has_name (gst_caps_get_structure (caps, 0), "video/x-raw"))
+    return gst_std_vbi_info_from_caps (info, caps, error);
+  *info = (GstStdVbiInfo){ GST_STD_VBI_FORM_VIDEO };
+  if (!gst_video_info_from_caps (&info->video, caps)) {
+    g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+        "The video/x-raw caps need a valid format, width and height.");
+    return FALSE;
+  }
+  info->lines = gst_std_picture_lines_guess_system (&info->video);
   return TRUE;
 }
 

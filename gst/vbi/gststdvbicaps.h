@@ -2,7 +2,7 @@
 /* The forms that VBI data takes, and their caps. One buffer is one frame. */
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/video/video.h>
 
 #include "common/vbi/layout.h"
 #include "common/vbi/service.h"
@@ -51,6 +51,7 @@ typedef enum {
   GST_STD_VBI_FORM_608_S334,
   GST_STD_VBI_FORM_608_RAW,
   GST_STD_VBI_FORM_PICTURE,
+  GST_STD_VBI_FORM_VIDEO, /* with lines in its top rows; only as input */
   GST_STD_VBI_N_FORMS,
 } GstStdVbiForm;
 
@@ -62,6 +63,7 @@ typedef struct {
   /* Of raw frames and pictures. The caps of a picture give only its size, as
    * samples_per_line and line_count[0], and leave layout.lines 0. */
   StdVbiLayout layout;
+  GstVideoInfo video; /* of GST_STD_VBI_FORM_VIDEO */
 } GstStdVbiInfo;
 
 /* Raw frames in @layout. */
@@ -70,6 +72,10 @@ GstStdVbiInfo gst_std_vbi_info_raw (const StdVbiLayout *layout);
 /* Reads fixed @caps of any form. Fails with STD_ERROR_SETTINGS, naming the
  * field that is missing or impossible. */
 gboolean gst_std_vbi_info_from_caps (
+    GstStdVbiInfo *info, const GstCaps *caps, GError **error);
+
+/* The same, but video/x-raw is ordinary video, never a picture of samples. */
+gboolean gst_std_vbi_info_from_video_caps (
     GstStdVbiInfo *info, const GstCaps *caps, GError **error);
 
 GstCaps *gst_std_vbi_info_to_caps (const GstStdVbiInfo *info);

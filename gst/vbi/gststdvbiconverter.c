@@ -6,6 +6,7 @@
 #include "common/error.h"
 #include "common/vbi/renderer.h"
 #include "common/vbi/slicer.h"
+#include "picture/gststdpicturelines.h"
 #include "vbi/gststdvbilines.h"
 #include "vbi/gststdvbipicture.h"
 #include "vbi/gststdvbireport.h"
@@ -35,6 +36,7 @@ struct GstStdVbiConverter {
   GstStdVbiInfo in, out;
   GstStdVbiOptions options; /* with the services that are decoded */
   StdVbiSlicer *slicer;
+  GstStdPictureLines *picture_lines;
   StdVbiRenderer *renderer;
 
   GstQueueArray *entries;
@@ -63,7 +65,7 @@ gst_std_vbi_converter_output_caps (
 
   /* Teletext is on offer in a 525-line system too, where every frame is a gap,
    * so that a pipeline outlives a change of standard. */
-  for (out.form = 0; out.form < GST_STD_VBI_N_FORMS; out.form++) {
+  for (out.form = 0; out.form < GST_STD_VBI_FORM_VIDEO; out.form++) {
     if (gst_std_vbi_form_has_samples (out.form)
             ? out.layout.lines != 0
             : (gst_std_vbi_form_services (out.form) &
@@ -100,6 +102,7 @@ void
 gst_std_vbi_converter_free (GstStdVbiConverter *self)
 {
   g_clear_pointer (&self->slicer, std_vbi_slicer_free);
+  g_clear_pointer (&self->picture_lines, gst_std_picture_lines_free);
   g_clear_pointer (&self->renderer, std_vbi_renderer_free);
   gst_queue_array_free (self->entries);
   g_array_unref (self->lines);
@@ -246,6 +249,7 @@ gst_std_vbi_converter_configure (GstStdVbiConverter *self,
   g_autoptr (StdVbiSlicer) old_slicer = g_steal_pointer (&self->slicer);
 
   gst_queue_array_clear (self->entries);
+  g_clear_pointer (&self->picture_lines, gst_std_picture_lines_free);
   g_clear_pointer (&self->renderer, std_vbi_renderer_free);
   self->in = *in;
   self->out = *out;
@@ -275,7 +279,11 @@ gst_std_vbi_converter_configure (GstStdVbiConverter *self,
     start_slicer (self);
   if (to_samples)
     self->renderer = std_vbi_renderer_new (&self->out.layout);
-  return TRUE;
+  if (in->form != GST_STD_VBI_FORM_VIDEO)
+    return TRUE;
+  self->picture_lines =
+      gst_std_picture_lines_new (&in->video, self->options.services, error);
+  return self->picture_lines != NULL;
 }
 
 static GstMemory *
@@ -367,6 +375,25 @@ take_samples (GstStdVbiConverter *self, GstBuffer *buffer, GError **error)
   return buffer;
 }
 
+static gboolean
+push_video (GstStdVbiConverter *self, GstBuffer *video,
+    GstClockTime running_time, GError **error)
+{
+  Entry entry = { .running_time = running_time };
+
+  if (!gst_std_picture_lines_read (
+          self->picture_lines, video, -1, self->lines, error))
+    return FALSE;
+  /* The other flags and the metas describe the picture. */
+  entry.buffer = gst_buffer_new ();
+  gst_buffer_copy_into (entry.buffer, video, GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
+  GST_BUFFER_FLAG_SET (
+      entry.buffer, GST_BUFFER_FLAGS (video) & GST_BUFFER_FLAG_DISCONT);
+  finish (self, &entry, (gconstpointer) self->lines->data, self->lines->len);
+  gst_queue_array_push_tail_struct (self->entries, &entry);
+  return TRUE;
+}
+
 gboolean
 gst_std_vbi_converter_push (GstStdVbiConverter *self, GstBuffer *buffer,
     GstClockTime running_time, GError **error)
@@ -379,6 +406,8 @@ gst_std_vbi_converter_push (GstStdVbiConverter *self, GstBuffer *buffer,
 
   if (!input)
     return FALSE;
+  if (self->picture_lines)
+    return push_video (self, input, running_time, error);
   if (has_samples && !self->slicer) {
     entry.buffer = g_steal_pointer (&input);
     gst_queue_array_push_tail_struct (self->entries, &entry);

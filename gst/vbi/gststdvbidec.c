@@ -7,7 +7,7 @@
  * Decodes VBI data in any form to sliced lines, to the form of one service, or
  * to a picture of the samples. Teletext from worn tape goes through tape
  * recovery. WSS, VPS and CGMS-A are posted as `v4l2std-vbi` messages when they
- * change.
+ * change. Of ordinary video it reads the lines in the top rows.
  *
  * ## Example launch line
  * |[
@@ -41,7 +41,8 @@ GST_ELEMENT_REGISTER_DEFINE (
 
 static GstStaticPadTemplate sink_template =
     GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
-        GST_STATIC_CAPS (GST_STD_VBI_RAW_CAPS "; " GST_STD_VBI_DECODED_CAPS));
+        GST_STATIC_CAPS (GST_STD_VBI_RAW_CAPS "; " GST_STD_VBI_DECODED_CAPS
+                                              "; video/x-raw"));
 
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src",
     GST_PAD_SRC, GST_PAD_ALWAYS,

@@ -278,7 +278,10 @@ set_caps (GstStdVbiTransform *self, GstEvent *event)
   GST_DEBUG_OBJECT (self, "input is %" GST_PTR_FORMAT, caps);
   priv->has_input = TRUE;
   priv->negotiated = FALSE;
-  if (!gst_std_vbi_info_from_caps (&priv->in, caps, &error)) {
+  /* Only an element that has a layout can read a picture as samples. */
+  if (!(GST_STD_VBI_TRANSFORM_GET_CLASS (self)->get_layout
+              ? gst_std_vbi_info_from_caps (&priv->in, caps, &error)
+              : gst_std_vbi_info_from_video_caps (&priv->in, caps, &error))) {
     post_negotiation_error (self, error);
     return FALSE;
   }
@@ -345,10 +348,13 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 static gboolean
 sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
-  /* Downstream allocates for another form. */
-  if (GST_QUERY_TYPE (query) == GST_QUERY_ALLOCATION)
+  if (GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION)
+    return gst_pad_query_default (pad, parent, query);
+  /* Downstream allocates for another form. The meta spares a decoder a copy. */
+  if (PRIV (GST_STD_VBI_TRANSFORM (parent))->in.form != GST_STD_VBI_FORM_VIDEO)
     return FALSE;
-  return gst_pad_query_default (pad, parent, query);
+  gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return TRUE;
 }
 
 static GstStateChangeReturn
