@@ -1,7 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/gststdvideocopy.h"
 
+#include "memory/gststddmabufs.h"
 #include "memory/gststdpixels.h"
+#include "shared/gststddebug.h"
+
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->element)
+
+/* Made before the stream starts, where every frame is copied. Not every driver
+ * can add more later. */
+#define INITIAL_DMABUFS 8
 
 struct GstStdVideoCopy {
   GstStdPicture picture;
@@ -9,10 +18,16 @@ struct GstStdVideoCopy {
   gboolean video_meta;
 
   GstBufferPool *copies; /* made when first needed */
+  /* In its place, where DMABUFs are required. */
+  GstStdDmabufs *dmabufs;
+  GstElement *element;
+  GstStdBinding *binding;
+  gboolean warned;
+
   GstBuffer *black;
   /* To repeat; with single fields, a first and a second one. */
   GstBuffer *last[2];
-  GstBuffer *proven[2]; /* older, but known to have had a signal */
+  GstBuffer *last_with_signal[2]; /* older, but known to have had a signal */
 };
 
 GstStdVideoCopy *
@@ -22,24 +37,33 @@ gst_std_video_copy_new (void)
 }
 
 static void
-forget (GstStdVideoCopy *self)
+release_buffers (GstStdVideoCopy *self)
 {
   gst_clear_buffer (&self->black);
   for (guint i = 0; i < G_N_ELEMENTS (self->last); i++) {
     gst_clear_buffer (&self->last[i]);
-    gst_clear_buffer (&self->proven[i]);
+    gst_clear_buffer (&self->last_with_signal[i]);
   }
   if (self->copies)
     gst_buffer_pool_set_active (self->copies, FALSE);
   gst_clear_object (&self->copies);
+  g_clear_pointer (&self->dmabufs, gst_std_dmabufs_free);
 }
 
 void
 gst_std_video_copy_free (GstStdVideoCopy *self)
 {
-  forget (self);
+  release_buffers (self);
   gst_clear_caps (&self->caps);
   g_free (self);
+}
+
+static gboolean
+has_same_layout (const GstStdPicture *a, const GstStdPicture *b)
+{
+  return a->weave == b->weave &&
+      a->format.shape.n_planes == b->format.shape.n_planes &&
+      gst_video_info_is_equal (&a->driver_info, &b->driver_info);
 }
 
 void
@@ -47,8 +71,9 @@ gst_std_video_copy_configure (GstStdVideoCopy *self,
     const GstStdPicture *picture, GstCaps *caps, gboolean video_meta)
 {
   if (!self->caps || !gst_caps_is_equal (caps, self->caps) ||
-      video_meta != self->video_meta)
-    forget (self);
+      video_meta != self->video_meta ||
+      (self->dmabufs && !has_same_layout (picture, &self->picture)))
+    release_buffers (self);
   gst_caps_replace (&self->caps, caps);
   self->picture = *picture;
   self->video_meta = video_meta;
@@ -86,11 +111,45 @@ flag_fields (
     GST_BUFFER_FLAG_SET (buffer, GST_VIDEO_BUFFER_FLAG_TFF);
 }
 
-/* A picture in GStreamer's own layout, mapped for writing. */
+/* Whether downstream cannot take the driver's buffers as they are. */
 static gboolean
-begin_picture (GstStdVideoCopy *self, GstVideoFrame *frame)
+always_copies (const GstStdVideoCopy *self)
 {
-  g_autoptr (GstBuffer) buffer = NULL;
+  const GstStdPicture *picture = &self->picture;
+
+  return picture->weave != GST_STD_WEAVE_NONE ||
+      !(picture->usual_strides ||
+          (self->video_meta && picture->pixel->coding == GST_STD_CODING_RAW));
+}
+
+static gboolean
+add_dmabuf (GstStdVideoCopy *self, GError **error)
+{
+  g_autoptr (StdNode) node = NULL;
+  gboolean added;
+
+  gst_std_binding_lock (self->binding);
+  node = gst_std_binding_get_node (self->binding);
+  added = node &&
+      gst_std_dmabufs_grow (self->dmabufs, node,
+          std_format_buffer_type (node, STD_ROLE_VIDEO_CAPTURE), error);
+  gst_std_binding_unlock (self->binding);
+  GST_DEBUG_OBJECT (
+      self->element, "%s a DMABUF for copies", added ? "Added" : "Cannot add");
+  return added;
+}
+
+static GstBuffer *
+acquire_buffer (GstStdVideoCopy *self)
+{
+  GstBuffer *buffer = NULL;
+
+  if (self->dmabufs) {
+    if (!(buffer = gst_std_dmabufs_acquire (self->dmabufs)) &&
+        add_dmabuf (self, NULL))
+      buffer = gst_std_dmabufs_acquire (self->dmabufs);
+    return buffer;
+  }
 
   if (!self->copies) {
     GstStructure *config;
@@ -104,9 +163,29 @@ begin_picture (GstStdVideoCopy *self, GstVideoFrame *frame)
     gst_buffer_pool_set_config (self->copies, config);
     gst_buffer_pool_set_active (self->copies, TRUE);
   }
-  return gst_buffer_pool_acquire_buffer (self->copies, &buffer, NULL) ==
-      GST_FLOW_OK &&
-      gst_video_frame_map (frame, &self->picture.info, buffer, GST_MAP_WRITE);
+  gst_buffer_pool_acquire_buffer (self->copies, &buffer, NULL);
+  return buffer;
+}
+
+static gboolean
+map_frame (GstVideoFrame *frame, const GstVideoInfo *info, GstBuffer *buffer,
+    GstMapFlags flags)
+{
+  if (!gst_video_frame_map (frame, info, buffer, flags))
+    return FALSE;
+  /* A GstVideoMeta does not say that its buffer has half the rows. */
+  frame->info.interlace_mode = info->interlace_mode;
+  return TRUE;
+}
+
+/* A new picture, mapped for writing. */
+static gboolean
+begin_picture (GstStdVideoCopy *self, GstVideoFrame *frame)
+{
+  g_autoptr (GstBuffer) buffer = acquire_buffer (self);
+
+  return buffer &&
+      map_frame (frame, &self->picture.info, buffer, GST_MAP_WRITE);
 }
 
 static GstBuffer *
@@ -122,13 +201,7 @@ static gboolean
 map_captured (
     const GstStdVideoCopy *self, GstVideoFrame *frame, GstBuffer *buffer)
 {
-  const GstVideoInfo *info = &self->picture.driver_info;
-
-  if (!gst_video_frame_map (frame, info, buffer, GST_MAP_READ))
-    return FALSE;
-  /* A GstVideoMeta does not say that its buffer has half the rows. */
-  frame->info.interlace_mode = info->interlace_mode;
-  return TRUE;
+  return map_frame (frame, &self->picture.driver_info, buffer, GST_MAP_READ);
 }
 
 /* @second is the other field of a pair, and otherwise NULL. */
@@ -173,6 +246,20 @@ copy_picture (GstStdVideoCopy *self, GstBuffer *first, GstBuffer *second)
   return complete ? g_steal_pointer (&copy) : NULL;
 }
 
+static void
+warn_of_shortage (GstStdVideoCopy *self, const char *effect)
+{
+  if (self->dmabufs && !self->warned) {
+    GST_ELEMENT_WARNING (self->element, RESOURCE, NO_SPACE_LEFT,
+        ("%s, as the driver can make no more DMABUFs. Let downstream hold "
+         "fewer buffers, or use "
+         "io-mode=auto with caps that are not memory:DMABuf.",
+            effect),
+        (NULL));
+    self->warned = TRUE;
+  }
+}
+
 GstBuffer *
 gst_std_video_copy_process (
     GstStdVideoCopy *self, GstStdItem *item, gboolean *copied)
@@ -180,20 +267,21 @@ gst_std_video_copy_process (
   const GstStdPicture *picture = &self->picture;
   g_autoptr (GstBuffer) first = g_steal_pointer (&item->frames[0].buffer);
   g_autoptr (GstBuffer) second = g_steal_pointer (&item->frames[1].buffer);
-  const gboolean readable = picture->usual_strides ||
-      (self->video_meta && picture->pixel->coding == GST_STD_CODING_RAW);
-  GstBuffer *buffer;
+  GstBuffer *buffer = NULL;
 
-  *copied = picture->weave != GST_STD_WEAVE_NONE || !readable ||
-      item->frames[0].low_on_buffers;
-  if (!*copied)
-    buffer = gst_buffer_make_writable (g_steal_pointer (&first));
-  else if (gst_std_pixel_format_is_coded (picture->pixel))
+  if (!gst_std_pixel_format_is_coded (picture->pixel)) {
+    if (always_copies (self) || item->frames[0].low_on_buffers)
+      buffer = copy_picture (self, first, second);
+  } else if (item->frames[0].low_on_buffers && !self->dmabufs) {
     buffer = gst_buffer_copy_deep (first);
-  else
-    buffer = copy_picture (self, first, second);
-  if (!buffer)
+  }
+  *copied = buffer != NULL;
+  if (!buffer && always_copies (self)) {
+    warn_of_shortage (self, "Frames are lost");
     return NULL;
+  }
+  if (!buffer)
+    buffer = gst_buffer_make_writable (g_steal_pointer (&first));
 
   flag_fields (self, buffer, item->second_field);
   if (item->frames[0].driver.flags &
@@ -209,10 +297,10 @@ gst_std_video_copy_remember (
   /* The frames just before a loss of signal is noticed are already blue or
    * noise, and must not be what is repeated. */
   for (guint i = 0; i < G_N_ELEMENTS (self->last); i++) {
-    if (item->sight == GST_STD_SIGHT_CONFIRMED)
-      gst_buffer_replace (&self->proven[i], self->last[i]);
-    else if (item->sight >= GST_STD_SIGHT_BLIND)
-      gst_buffer_replace (&self->last[i], self->proven[i]);
+    if (item->signal == STD_SIGNAL_PRESENT)
+      gst_buffer_replace (&self->last_with_signal[i], self->last[i]);
+    else if (item->signal >= STD_SIGNAL_ABSENT)
+      gst_buffer_replace (&self->last[i], self->last_with_signal[i]);
   }
   if (!(GST_BUFFER_FLAGS (buffer) &
           (GST_BUFFER_FLAG_GAP | GST_BUFFER_FLAG_CORRUPTED)) &&
@@ -233,13 +321,62 @@ get_black (GstStdVideoCopy *self)
   return self->black;
 }
 
+/* A copy among the driver's own buffers has their strides and planes, as an
+ * importer is set up once for all of them. */
+static GstStdDmabufs *
+dmabufs_new (const GstStdVideoCopy *self)
+{
+  const GstStdPicture *picture = &self->picture;
+  GstStdLayout layout = picture->layout;
+
+  if (!always_copies (self))
+    return gst_std_dmabufs_new (&layout, &picture->format.shape);
+
+  layout.shape = gst_std_layout_plain (picture->info.size).shape;
+  for (guint i = 0; i < layout.n_planes; i++) {
+    layout.strides[i] = picture->info.stride[i];
+    layout.offsets[i] = picture->info.offset[i];
+  }
+  return gst_std_dmabufs_new (&layout, &layout.shape);
+}
+
+gboolean
+gst_std_video_copy_require_dmabuf (GstStdVideoCopy *self, GstElement *element,
+    GstStdBinding *binding, gboolean fills, GError **error)
+{
+  g_autoptr (GError) failure = NULL;
+  guint count = 0;
+
+  if (self->dmabufs)
+    return TRUE;
+  self->element = element;
+  self->binding = binding;
+  self->dmabufs = dmabufs_new (self);
+
+  while (always_copies (self) && count < INITIAL_DMABUFS &&
+      add_dmabuf (self, &failure))
+    count++;
+  if (count == 0 && failure) {
+    g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+        "Each frame has to be copied, to weave its fields or to remove "
+        "padding, and the driver makes no DMABUF for that. "
+        "Use io-mode=auto with caps that are not memory:DMABuf. %s",
+        failure->message);
+    return FALSE;
+  }
+  if (fills && !gst_std_pixel_format_is_coded (self->picture.pixel) &&
+      !get_black (self))
+    warn_of_shortage (self, "There may be gaps in place of black frames");
+  return TRUE;
+}
+
 GstBuffer *
 gst_std_video_copy_fill (
     GstStdVideoCopy *self, const GstStdItem *item, GstStdFill how)
 {
   GstBuffer *last =
-      (item->sight >= GST_STD_SIGHT_BLIND ? self->proven
-                                          : self->last)[item->second_field];
+      (item->signal >= STD_SIGNAL_ABSENT ? self->last_with_signal
+                                         : self->last)[item->second_field];
   GstBuffer *source =
       how == GST_STD_FILL_REPEAT && last ? last : get_black (self);
   const GstVideoMeta *layout;

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "capture/gststdbasesrc.h"
+#include "device/gststdbinding.h"
 #include "device/gststdpicture.h"
 
 typedef struct GstStdVideoCopy GstStdVideoCopy;
@@ -16,7 +17,16 @@ void gst_std_video_copy_free (GstStdVideoCopy *self);
 void gst_std_video_copy_configure (GstStdVideoCopy *self,
     const GstStdPicture *picture, GstCaps *caps, gboolean video_meta);
 
-/* Takes the buffers of @item. NULL only if they cannot be mapped. */
+/* After configuring: makes copies and fillers DMABUFs, from the driver of
+ * @binding, which must not be locked. With @fills, black is made now, as the
+ * driver may be gone when it is needed. Fails if every frame has to be copied
+ * and there is no memory for that; @element warns of lesser shortages. */
+gboolean gst_std_video_copy_require_dmabuf (GstStdVideoCopy *self,
+    GstElement *element, GstStdBinding *binding, gboolean fills,
+    GError **error);
+
+/* Takes the buffers of @item. NULL only if they need a copy that cannot be
+ * made. */
 GstBuffer *gst_std_video_copy_process (
     GstStdVideoCopy *self, GstStdItem *item, gboolean *copied);
 

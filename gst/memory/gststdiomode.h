@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The ways in which frames pass between a driver and us. */
+/* The ways in which frames pass between a driver and an element. */
 #pragma once
 
 #include "memory/gststdallocator.h"
@@ -18,6 +18,12 @@ typedef enum {
 GType gst_std_io_mode_get_type (void);
 
 const char *gst_std_io_mode_name (GstStdIoMode mode);
+
+static inline gboolean
+gst_std_io_mode_is_dmabuf (GstStdIoMode mode)
+{
+  return mode == GST_STD_IO_DMABUF || mode == GST_STD_IO_DMABUF_IMPORT;
+}
 
 /* For the modes with a queue. */
 enum v4l2_memory gst_std_io_mode_memory (GstStdIoMode mode);

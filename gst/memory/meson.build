@@ -1,5 +1,7 @@
 plugin_sources += files(
   'gststdallocator.c',
+  'gststddmabufs.c',
+  'gststddmadrm.c',
   'gststdimporter.c',
   'gststdiomode.c',
   'gststdpixels.c',

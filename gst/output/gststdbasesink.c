@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "output/gststdbasesink.h"
 
+#include "memory/gststddmadrm.h"
 #include "output/gststdscheduler.h"
 #include "shared/gststddebug.h"
 #include "shared/gststderror.h"
@@ -145,6 +146,13 @@ gst_std_base_sink_get_caps (GstBaseSink *base, GstCaps *filter)
 
     gst_caps_filter_and_map_in_place (any_rate, widen_rate, NULL);
     gst_caps_append (result, filter_caps (any_rate, filter));
+    /* Plain caps are the default, whatever upstream lists first. */
+    for (guint i = 0; i < 2; i++) {
+      g_autoptr (GstCaps) drm =
+          gst_std_dma_drm_from_plain (i ? any_rate : probed);
+
+      gst_caps_append (result, filter_caps (drm, filter));
+    }
   }
   if (filter && gst_caps_is_empty (result) && !gst_caps_is_empty (filter)) {
     GST_DEBUG_OBJECT (self, "Cannot take %" GST_PTR_FORMAT, filter);
@@ -571,6 +579,10 @@ gst_std_base_sink_constructed (GObject *object)
   GstStdBaseSinkPrivate *priv = PRIVATE (object);
 
   G_OBJECT_CLASS (gst_std_base_sink_parent_class)->constructed (object);
+  /* A buffer that is too late to be queued ahead can still be in time for its
+   * slot, so the scheduler decides what to drop. Newer versions of GstVideoSink
+   * set this in constructed(), and would undo it in init(). */
+  gst_base_sink_set_max_lateness (GST_BASE_SINK (object), -1);
   priv->stats = gst_std_sink_stats_new (GST_BASE_SINK (object));
   priv->device = gst_std_output_device_new (
       GST_ELEMENT (object), klass->role, &klass->funcs, priv->stats);
@@ -635,8 +647,4 @@ static void
 gst_std_base_sink_init (GstStdBaseSink *self)
 {
   PRIVATE (self)->ahead = DEFAULT_AHEAD;
-
-  /* A buffer that is too late to be queued ahead can still be in time for its
-   * slot, so the scheduler decides what to drop. */
-  gst_base_sink_set_max_lateness (GST_BASE_SINK (self), -1);
 }

@@ -5,7 +5,6 @@
 
 #include "device/gststdrecovery.h"
 #include "shared/gststddebug.h"
-#include "timing/gststdclock.h"
 
 #undef GST_CAT_DEFAULT
 #define GST_CAT_DEFAULT gst_std_debug_category (self->element)
@@ -38,6 +37,8 @@ struct GstStdOutputDevice {
   guint refusals; /* in a row */
   gboolean warned_of_refusal;
   StdSlotLog slots;
+  StdStandard standard; /* at the last start */
+  gboolean standard_changed; /* and not yet notified */
 
   /* Decided by the first frame after new caps. */
   Import import;
@@ -137,10 +138,10 @@ gst_std_output_device_get_buffers (GstStdOutputDevice *self)
   return self->spec.sink_buffers;
 }
 
-GstClock *
+GstStdClock *
 gst_std_output_device_get_clock (GstStdOutputDevice *self)
 {
-  return GST_CLOCK_CAST (self->clock);
+  return self->clock;
 }
 
 GstStdMessageQueue *
@@ -184,6 +185,7 @@ gst_std_output_device_begin (GstStdOutputDevice *self)
   self->spec.mode = settings.io_mode;
   self->spec.buffers = settings.buffers;
   self->mode = GST_STD_IO_AUTO;
+  self->standard = (StdStandard){ 0 };
   self->slots.count = self->refusals = 0;
   self->has_played = self->warned_of_refusal = self->failed = FALSE;
 }
@@ -221,6 +223,9 @@ start (GstStdOutputDevice *self, GError **error)
 
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (self->binding);
 
+  self->standard_changed |=
+      !std_standard_equal (&tuning.standard, &self->standard);
+  self->standard = tuning.standard;
   self->schedule = std_schedule_new (
       &format->cadence, gst_std_output_queue_get_pacing (self->queue));
   self->mode = gst_std_output_queue_get_mode (self->queue);
@@ -533,13 +538,17 @@ gst_std_output_device_release (GstStdOutputDevice *self, GstBuffer **buffer)
 void
 gst_std_output_device_unlock (GstStdOutputDevice *self)
 {
+  const gboolean notify = self->standard_changed;
   gsize n_buffers;
   g_autofree gpointer *buffers =
       g_ptr_array_steal (self->spec.released, &n_buffers);
 
+  self->standard_changed = FALSE;
   gst_std_recovery_unlock (self->recovery);
   for (gsize i = 0; i < n_buffers; i++)
     gst_buffer_unref (buffers[i]);
+  if (notify)
+    g_object_notify (G_OBJECT (self->element), "current-norm");
 }
 
 void
@@ -551,7 +560,7 @@ gst_std_output_device_wait (GstStdOutputDevice *self, gint64 deadline)
   GstClockTime timeout = GST_CLOCK_TIME_NONE;
 
   /* A thread that changes anything meanwhile also ends the wait below. */
-  if (has_messages || self->spec.released->len > 0) {
+  if (has_messages || self->standard_changed || self->spec.released->len > 0) {
     gst_std_output_device_unlock (self);
     gst_std_binding_lock (self->binding);
   }

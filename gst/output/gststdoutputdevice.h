@@ -8,6 +8,7 @@
 #include "device/gststdbinding.h"
 #include "output/gststdoutputqueue.h"
 #include "output/gststdsinkstats.h"
+#include "timing/gststdclock.h"
 
 typedef struct GstStdOutputDevice GstStdOutputDevice;
 
@@ -38,7 +39,7 @@ void gst_std_output_device_free (GstStdOutputDevice *self);
 /* Owned by the device. Any thread, unlocked. */
 GstStdBinding *gst_std_output_device_get_binding (GstStdOutputDevice *self);
 GstStdSinkBuffers *gst_std_output_device_get_buffers (GstStdOutputDevice *self);
-GstClock *gst_std_output_device_get_clock (GstStdOutputDevice *self);
+GstStdClock *gst_std_output_device_get_clock (GstStdOutputDevice *self);
 
 /* The messages that gst_std_output_device_unlock() will post. */
 GstStdMessageQueue *gst_std_output_device_get_messages (
@@ -100,7 +101,8 @@ StdSlotStatus gst_std_output_device_find_video_slot (
 void gst_std_output_device_release (
     GstStdOutputDevice *self, GstBuffer **buffer);
 
-/* Drops the lock, then releases the buffers and posts the messages. */
+/* Drops the lock, then posts the messages, releases the buffers, and notifies
+ * of a new "current-norm". */
 void gst_std_output_device_unlock (GstStdOutputDevice *self);
 
 /* Drops the lock until @deadline, until the driver returns a buffer, or until

@@ -3,13 +3,13 @@
 
 #include <gst/allocators/allocators.h>
 
+#include "common/device/driver.h"
 #include "memory/gststdimporter.h"
 #include "shared/gststddebug.h"
 
 #undef GST_CAT_DEFAULT
 #define GST_CAT_DEFAULT gst_std_debug_category (self->spec.element)
 
-#define LOOPBACK_DRIVER "v4l2 loopback"
 /* Kept from upstream, for frames that must be copied: one to be shown while
  * the other is filled. */
 #define RESERVE 2
@@ -189,7 +189,7 @@ gst_std_output_queue_new (StdNode *node, const GstStdOutputFormat *format,
   self->format = *format;
   self->spec = *spec;
   self->n_parts = std_cadence_is_alternate (&format->cadence) ? 2 : 1;
-  self->loopback = g_str_equal (node->identity.driver, LOOPBACK_DRIVER);
+  self->loopback = std_driver_of (node)->loopback;
 
   if (!gst_std_io_modes_probe (node, format->type, &self->modes, error) ||
       !(spec->mode == GST_STD_IO_AUTO ? open_best_mode (self, error)

@@ -113,7 +113,7 @@ plan_frame (GstStdScheduler *self, gint64 now, StdFrameKind kind, gint64 due)
   g_autoptr (GstClock) clock = gst_element_get_clock (self->element);
 
   std_schedule_set_locked (get_schedule (self),
-      clock == gst_std_output_device_get_clock (self->device));
+      clock == GST_CLOCK_CAST (gst_std_output_device_get_clock (self->device)));
   return std_schedule_plan (get_schedule (self), now, kind, due);
 }
 

@@ -15,7 +15,7 @@ struct _GstStdSinkBuffers {
   GstStdLayout layout;
   guint8 idle[STD_MAX_BUFFERS]; /* indices, the longest idle first */
   guint n_idle, count, share;
-  gboolean starved;
+  gboolean starved, exported;
   GCond changed;
 };
 
@@ -74,6 +74,7 @@ gst_std_sink_buffers_attach (GstStdSinkBuffers *self, const StdQueue *queue,
   self->layout = *layout;
   self->count = queue->count;
   self->share = share;
+  self->exported = backing == GST_STD_BACKING_EXPORTED;
   for (self->n_idle = 0; self->n_idle < queue->count; self->n_idle++)
     self->idle[self->n_idle] = self->n_idle;
   GST_OBJECT_UNLOCK (self);
@@ -275,6 +276,11 @@ gst_std_sink_pool_acquire_buffer (
                    g_get_monotonic_time () + STARVATION_CHECK)) {
       self->use_fallback = buffers->starved;
     }
+  }
+  /* An importer that polls for DMABUFs gets them again after the restart. */
+  if (!wait && buffers->exported && !buffers->allocator) {
+    GST_OBJECT_UNLOCK (buffers);
+    return GST_FLOW_EOS;
   }
   GST_OBJECT_UNLOCK (buffers);
   GST_LOG_OBJECT (

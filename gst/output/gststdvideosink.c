@@ -14,6 +14,7 @@
  * ]|
  */
 #include "device/gststdcontrols.h"
+#include "memory/gststddmadrm.h"
 #include "output/gststdbasesink.h"
 #include "output/gststdoutputelements.h"
 #include "output/gststdsinkformat.h"
@@ -86,6 +87,7 @@ struct _GstStdVideoSink {
 
   /* The streaming thread's own. */
   GstStdCoding coding;
+  GstVideoFormat format;
   gboolean fields; /* each has a buffer */
   GstBuffer *prerolled; /* already sent, so render skips it */
   GstBuffer *lone_field;
@@ -126,6 +128,15 @@ gst_std_video_sink_probe_caps (
       self->binding, node, self->pixels, &settings);
 }
 
+/* @caps themselves, unless they are DMA_DRM with a linear format. */
+static GstCaps *
+make_plain (GstCaps *caps)
+{
+  g_autoptr (GstCaps) plain = gst_std_dma_drm_to_plain (caps);
+
+  return gst_caps_ref (gst_caps_is_empty (plain) ? caps : plain);
+}
+
 static const GstStdPixelFormat *
 find_pixel_format (
     GstStdVideoSink *self, const GstStructure *structure, GError **error)
@@ -146,10 +157,11 @@ find_pixel_format (
 }
 
 static gboolean
-gst_std_video_sink_configure (
-    GstStdBaseSink *sink, GstCaps *caps, GstClockTime *period, GError **error)
+gst_std_video_sink_configure (GstStdBaseSink *sink, GstCaps *pad_caps,
+    GstClockTime *period, GError **error)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (sink);
+  g_autoptr (GstCaps) caps = make_plain (pad_caps);
   const GstStructure *structure = gst_caps_get_structure (caps, 0);
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (self->binding);
   const GstStdPixelFormat *pixel = find_pixel_format (self, structure, error);
@@ -172,6 +184,7 @@ gst_std_video_sink_configure (
           "alternate") == 0;
   self->pixel = pixel;
   self->coding = pixel->coding;
+  self->format = pixel->format;
 
   if (tuning.port.kind == STD_SIGNAL_FREE ||
       self->coding == GST_STD_CODING_STREAM)
@@ -261,7 +274,12 @@ static GstFlowReturn
 submit_frame (GstStdVideoSink *self, StdFrameKind kind, GstBuffer *buffer,
     GstBuffer *second_field)
 {
-  GstStdOutputFrame frame = { kind, { buffer, second_field },
+  g_autoptr (GstBuffer) first =
+      gst_std_dma_drm_plain_buffer (buffer, self->format);
+  g_autoptr (GstBuffer) second = second_field
+      ? gst_std_dma_drm_plain_buffer (second_field, self->format)
+      : NULL;
+  GstStdOutputFrame frame = { kind, { first, second },
     gst_std_base_sink_get_running_time (&self->parent, buffer),
     .flags = frame_type (self, buffer) };
   StdTimecode timecode;
@@ -391,19 +409,23 @@ gst_std_video_sink_propose_allocation (GstBaseSink *base, GstQuery *query)
   const guint held = gst_std_base_sink_get_depth (sink) *
       (GST_STD_VIDEO_SINK (base)->fields ? 2 : 1);
   g_autoptr (GstBufferPool) pool = NULL;
+  g_autoptr (GstCaps) plain = NULL;
   GstVideoInfo info;
   gboolean wants_pool;
   GstCaps *caps;
   guint most = 0;
 
   gst_query_parse_allocation (query, &caps, &wants_pool);
-  if (!caps ||
-      !gst_structure_has_name (
-          gst_caps_get_structure (caps, 0), "video/x-raw") ||
-      !gst_video_info_from_caps (&info, caps))
+  if (!caps || !gst_caps_is_fixed (caps))
+    return TRUE;
+  plain = make_plain (caps);
+  if (!gst_structure_has_name (
+          gst_caps_get_structure (plain, 0), "video/x-raw") ||
+      !gst_video_info_from_caps (&info, plain))
     return TRUE;
 
-  if (wants_pool)
+  /* The pool may fall back to system memory, which DMA_DRM caps rule out. */
+  if (wants_pool && !gst_std_dma_drm_in_caps (caps))
     pool = gst_std_sink_buffers_create_pool (
         gst_std_output_device_get_buffers (GST_STD_VIDEO_SINK (base)->device),
         &most);
@@ -424,30 +446,8 @@ gst_std_video_sink_provide_clock (GstElement *element)
 {
   if (!GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_PROVIDE_CLOCK))
     return NULL;
-  return gst_object_ref (
-      gst_std_output_device_get_clock (GST_STD_VIDEO_SINK (element)->device));
-}
-
-/* A bin keeps the clock that it last found until it gets one of these messages.
- */
-static void
-set_provide_clock (GstStdVideoSink *self, gboolean provide)
-{
-  GstClock *clock = gst_std_output_device_get_clock (self->device);
-  gboolean changed;
-
-  GST_OBJECT_LOCK (self);
-  changed =
-      provide != GST_OBJECT_FLAG_IS_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
-  if (provide)
-    GST_OBJECT_FLAG_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
-  else
-    GST_OBJECT_FLAG_UNSET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
-  GST_OBJECT_UNLOCK (self);
-  if (changed)
-    gst_element_post_message (GST_ELEMENT (self),
-        provide ? gst_message_new_clock_provide (GST_OBJECT (self), clock, TRUE)
-                : gst_message_new_clock_lost (GST_OBJECT (self), clock));
+  return gst_object_ref (GST_CLOCK_CAST (
+      gst_std_output_device_get_clock (GST_STD_VIDEO_SINK (element)->device)));
 }
 
 static void
@@ -497,7 +497,8 @@ gst_std_video_sink_set_property (
       gst_std_controls_set_property (self->controls, id, value))
     return;
   if (id == PROP_PROVIDE_CLOCK) {
-    set_provide_clock (self, g_value_get_boolean (value));
+    gst_std_clock_set_provided (gst_std_output_device_get_clock (self->device),
+        GST_ELEMENT (self), g_value_get_boolean (value));
     return;
   }
 

@@ -242,6 +242,45 @@ GST_START_TEST (new_caps_change_format_and_standard)
 }
 GST_END_TEST;
 
+/* Opening the card takes its lock, which must be free. */
+static void
+note_norm (GObject *sink, GParamSpec *pspec, gpointer norms)
+{
+  g_autoptr (GstElement) other = gst_element_factory_make ("vbisink", NULL);
+  char *norm;
+
+  ck_assert_int_eq (
+      gst_element_set_state (other, GST_STATE_READY), GST_STATE_CHANGE_SUCCESS);
+  gst_element_set_state (other, GST_STATE_NULL);
+  g_object_get (sink, "current-norm", &norm, NULL);
+  g_async_queue_push (norms, norm);
+}
+
+/* The vbisink learns of the change from its card. */
+GST_START_TEST (current_norm_is_notified)
+{
+  sim_add (CARD);
+  g_autoptr (GAsyncQueue) norms = g_async_queue_new_full (g_free);
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_new (SOURCE SINK "vbisink name=vbi wss=4:3", -1,
+          "capsfilter name=filter caps=\"" TINY_PAL "\"");
+
+  g_signal_connect (test_pipeline_get (pipeline, __i__ ? "vbi" : "sink"),
+      "notify::current-norm", G_CALLBACK (note_norm), norms);
+  test_pipeline_set_state (pipeline, GST_STATE_PLAYING);
+  sleep_frames (10);
+  set_caps (pipeline, "filter", TINY_NTSC);
+  sleep_frames (20);
+
+  ck_assert_int_eq (g_async_queue_length (norms), 2);
+  for (guint i = 0; i < 2; i++) {
+    g_autofree char *norm = g_async_queue_pop (norms);
+
+    ck_assert_str_eq (norm, i ? "NTSC" : "PAL");
+  }
+}
+GST_END_TEST;
+
 GST_START_TEST (equivalent_caps_cause_no_restart)
 {
   SimCard *card = sim_add (CARD);
@@ -287,6 +326,7 @@ add_state_tests (TCase *tests)
   tcase_add_loop_test (tests, a_flush_can_keep_the_running_time, 0, 2);
   tcase_add_test (tests, an_interrupted_preroll_loses_no_frame);
   tcase_add_loop_test (tests, new_caps_change_format_and_standard, 0, 3);
+  tcase_add_loop_test (tests, current_norm_is_notified, 0, 2);
   tcase_add_test (tests, equivalent_caps_cause_no_restart);
   tcase_add_loop_test (
       tests, it_plays_again_after_ready, 0, G_N_ELEMENTS (drivers));
