@@ -199,12 +199,15 @@ start_slicer (GstStdVbiConverter *self)
   StdVbiSlicerFlags flags = options->live ? STD_VBI_SLICER_LIVE : 0;
   StdVbiServices withheld;
 
-  if (options->recovery == GST_STD_VBI_RECOVERY_AUTO)
+  if (options->recovery != GST_STD_VBI_RECOVERY_OFF)
     flags |= STD_VBI_SLICER_RECOVER;
+  if (options->recovery == GST_STD_VBI_RECOVERY_REPEATS)
+    flags |= STD_VBI_SLICER_REPEATS;
   GST_DEBUG_OBJECT (self->element, "new slicer: services 0x%x, flags 0x%x",
       options->services, flags);
   self->slicer =
       std_vbi_slicer_new (&self->in.layout, options->services, flags);
+  std_vbi_slicer_set_threads (self->slicer, options->threads);
 
   withheld = std_vbi_slicer_get_withheld (self->slicer);
   if (withheld) {
@@ -221,7 +224,7 @@ static gboolean
 options_equal (const GstStdVbiOptions *a, const GstStdVbiOptions *b)
 {
   return a->services == b->services && a->recovery == b->recovery &&
-      !a->live == !b->live;
+      !a->live == !b->live && a->threads == b->threads;
 }
 
 /* Goes on with @slicer, which it takes, less the frames that it holds. */

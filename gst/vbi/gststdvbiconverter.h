@@ -23,8 +23,10 @@ typedef struct {
   StdVbiServices services;
   GstStdVbiRecovery recovery;
   /* Each frame can be pulled as soon as it is pushed. Otherwise some may be
-   * held back while tape recovery trains on them. */
+   * held back for tape recovery. */
   gboolean live;
+  /* For tape recovery, unless live. 0: one for each processor. */
+  guint threads;
 } GstStdVbiOptions;
 
 /* The caps that @in can become, best first. Raw frames and pictures are offered

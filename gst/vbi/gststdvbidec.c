@@ -28,11 +28,13 @@ struct _GstStdVbiDec {
   /* Under the object lock. */
   StdVbiServices services;
   GstStdVbiRecovery recovery;
+  guint threads;
 };
 
 enum {
   PROP_SERVICES = 1,
   PROP_RECOVERY,
+  PROP_THREADS,
 };
 
 G_DEFINE_FINAL_TYPE (GstStdVbiDec, gst_std_vbi_dec, GST_TYPE_STD_VBI_TRANSFORM)
@@ -56,6 +58,7 @@ gst_std_vbi_dec_get_options (
 
   options->services = self->services;
   options->recovery = self->recovery;
+  options->threads = self->threads;
 }
 
 static void
@@ -69,6 +72,8 @@ gst_std_vbi_dec_set_property (
     self->services = g_value_get_flags (value);
   else if (id == PROP_RECOVERY)
     self->recovery = g_value_get_enum (value);
+  else if (id == PROP_THREADS)
+    self->threads = g_value_get_uint (value);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
@@ -85,6 +90,8 @@ gst_std_vbi_dec_get_property (
     g_value_set_flags (value, self->services);
   else if (id == PROP_RECOVERY)
     g_value_set_enum (value, self->recovery);
+  else if (id == PROP_THREADS)
+    g_value_set_uint (value, self->threads);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
@@ -105,6 +112,13 @@ gst_std_vbi_dec_class_init (GstStdVbiDecClass *klass)
       object_class, PROP_SERVICES, gst_std_vbi_param_spec_services ());
   g_object_class_install_property (
       object_class, PROP_RECOVERY, gst_std_vbi_param_spec_recovery ());
+  g_object_class_install_property (object_class, PROP_THREADS,
+      g_param_spec_uint ("threads", "Threads",
+          "Threads for tape recovery from a file, of which at most 8 are used "
+          "(0: one for each processor)",
+          0, G_MAXINT, 0,
+          G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
+              GST_PARAM_MUTABLE_READY));
 
   GST_DEBUG_CATEGORY_INIT (GST_STD_VBI_TRANSFORM_CLASS (klass)->debug_category,
       "vbidec", 0, "VBI decoder");

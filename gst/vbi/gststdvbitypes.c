@@ -43,6 +43,9 @@ gst_std_vbi_recovery_get_type (void)
         "Recover the Teletext lines that do not read cleanly", "auto" },
     { GST_STD_VBI_RECOVERY_OFF, "Slice each line by itself, with no training",
         "off" },
+    { GST_STD_VBI_RECOVERY_REPEATS,
+        "As auto, and read a repeated line from all its copies together",
+        "repeats" },
     { 0, NULL, NULL },
   };
   static gsize type;

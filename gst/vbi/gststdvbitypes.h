@@ -11,6 +11,7 @@ G_BEGIN_DECLS
 typedef enum {
   GST_STD_VBI_RECOVERY_AUTO,
   GST_STD_VBI_RECOVERY_OFF,
+  GST_STD_VBI_RECOVERY_REPEATS,
 } GstStdVbiRecovery;
 
 /* Flags whose values are StdVbiServices. */
