@@ -175,6 +175,39 @@ GST_START_TEST (frequency_tunes_to_a_channel_and_away)
 }
 GST_END_TEST
 
+static void
+expect_sound (guint input, guint mode, gboolean muted)
+{
+  struct v4l2_audio audio = { 0 };
+  struct v4l2_tuner tuner = { 0 };
+
+  vivid_ioctl (VIDEO, VIDIOC_G_AUDIO, &audio);
+  vivid_ioctl (VIDEO, VIDIOC_G_TUNER, &tuner);
+  fail_unless_equals_int (audio.index, input);
+  fail_unless_equals_int (tuner.audmode, mode);
+  fail_unless_equals_int (vivid_get (VIDEO, "Mute"), muted);
+}
+
+GST_START_TEST (the_sound_is_chosen_while_capturing_and_put_back)
+{
+  g_autoptr (TestPipeline) pipeline = NULL;
+
+  vivid_set_input (VIVID_TV);
+  vivid_ioctl (VIDEO, VIDIOC_S_TUNER,
+      &(struct v4l2_tuner){ .audmode = V4L2_TUNER_MODE_STEREO });
+  vivid_set (VIDEO, "Mute", "1");
+  expect_sound (0, V4L2_TUNER_MODE_STEREO, TRUE);
+
+  pipeline =
+      test_pipeline_launch (PIPELINE ("audio-input=line audio-mode=lang2"));
+  gst_sample_unref (pull (pipeline));
+  expect_sound (1, V4L2_TUNER_MODE_LANG2, FALSE);
+  stop (pipeline);
+  expect_sound (0, V4L2_TUNER_MODE_STEREO, TRUE);
+  vivid_set (VIDEO, "Mute", "0");
+}
+GST_END_TEST
+
 void
 add_control_tests (TCase *tests)
 {
@@ -184,4 +217,5 @@ add_control_tests (TCase *tests)
   tcase_add_test (tests, orientation_flips_the_picture);
   tcase_add_test (tests, prepare_format_comes_before_the_format_is_set);
   tcase_add_test (tests, frequency_tunes_to_a_channel_and_away);
+  tcase_add_test (tests, the_sound_is_chosen_while_capturing_and_put_back);
 }

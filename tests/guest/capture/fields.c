@@ -223,6 +223,30 @@ GST_START_TEST (fields_of_different_frames_are_never_paired)
 }
 GST_END_TEST
 
+static const struct {
+  const char *properties, *order, *agrees;
+} checks[] = {
+  { "norm=PAL", "top-field-first", "true" },
+  { "norm=NTSC", "bottom-field-first", "true" },
+  /* One of the modes that vivid draws in the wrong order. */
+  { "norm=NTSC field=interlaced-tb", "bottom-field-first", "false" },
+};
+
+GST_START_TEST (the_check_finds_the_order_that_the_driver_draws)
+{
+  g_autoptr (TestPipeline) pipeline = NULL;
+
+  vivid_set (VIDEO, "Horizontal Movement", "Move Right Slow");
+  pipeline = test_pipeline_launch ("stdsrc check-field-order=true %s ! " NARROW
+                                   " ! " FAKESINK,
+      checks[__i__].properties);
+  expect_message (
+      pipeline, "v4l2std-field-order", 0, "field-order", checks[__i__].order);
+  expect_message (
+      pipeline, "v4l2std-field-order", 0, "agrees", checks[__i__].agrees);
+}
+GST_END_TEST
+
 void
 add_field_tests (TCase *tests)
 {
@@ -230,6 +254,8 @@ add_field_tests (TCase *tests)
       2 * G_N_ELEMENTS (io_modes));
   tcase_add_loop_test (tests, order_agrees_with_the_motion_and_an_override_wins,
       0, G_N_ELEMENTS (standards));
+  tcase_add_loop_test (tests, the_check_finds_the_order_that_the_driver_draws,
+      0, G_N_ELEMENTS (checks));
   tcase_add_test (tests, plain_pipeline_gets_whole_frames_from_1080i);
   tcase_add_test (tests, fields_of_different_frames_are_never_paired);
 }

@@ -130,6 +130,46 @@ GST_START_TEST (every_bayer_format_shows_the_pattern)
 GST_END_TEST
 
 static const struct {
+  const char *device, *input, *size;
+} offers[] = {
+  { VIDEO, "s-video", SMALL_PAL },
+  { PLANAR_VIDEO, "s-video", SMALL_PAL },
+  { PLANAR_VIDEO, "webcam", "width=320,height=180" },
+};
+
+GST_START_TEST (every_offered_format_streams)
+{
+  g_autoptr (TestPipeline) pipeline = walk_new (offers[__i__].device);
+  GstElement *source = test_pipeline_get (pipeline, "src");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (source, "src");
+  g_autoptr (GHashTable) tried = g_hash_table_new (g_str_hash, g_str_equal);
+  g_autoptr (GstCaps) offered = NULL;
+
+  g_object_set (source, "input", offers[__i__].input, NULL);
+  test_pipeline_set_state (pipeline, GST_STATE_READY);
+  offered = gst_caps_normalize (gst_pad_query_caps (pad, NULL));
+
+  for (guint i = 0; i < gst_caps_get_size (offered); i++) {
+    const GstStructure *entry = gst_caps_get_structure (offered, i);
+    const char *format = gst_structure_get_string (entry, "format");
+    g_autofree char *caps = g_strdup_printf ("%s,format=%s,%s",
+        gst_structure_get_name (entry), format, offers[__i__].size);
+    g_autoptr (GstSample) sample = NULL;
+
+    if (!g_hash_table_add (tried, (gpointer) format))
+      continue;
+    sample = walk_to (pipeline, caps);
+    expect_caps (sample, caps);
+    fail_if (GST_BUFFER_FLAGS (gst_sample_get_buffer (sample)) &
+        (GST_BUFFER_FLAG_GAP | GST_BUFFER_FLAG_CORRUPTED));
+  }
+  /* With 16 of Bayer, and less the one that needs several planes. */
+  fail_unless (g_hash_table_size (tried) >= G_N_ELEMENTS (raw_formats) + 15);
+  test_pipeline_expect_clean (pipeline);
+}
+GST_END_TEST
+
+static const struct {
   const char *control, *value, *colorimetry;
 } colours[] = {
   { "Colorspace", "Rec. 709", "bt709" },
@@ -174,6 +214,8 @@ add_format_tests (TCase *tests)
 {
   tcase_add_loop_test (tests, every_raw_format_shows_the_pattern, 0, 4);
   tcase_add_test (tests, every_bayer_format_shows_the_pattern);
+  tcase_add_loop_test (
+      tests, every_offered_format_streams, 0, G_N_ELEMENTS (offers));
   tcase_add_test (tests, colorimetry_follows_the_driver);
   tcase_add_test (tests, colorimetry_never_blocks_a_format);
 }

@@ -8,6 +8,8 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   add_decision_tests ();
+  add_driver_tests ();
+  add_field_order_tests ();
   add_watchdog_tests ();
   return g_test_run ();
 }

@@ -2,4 +2,6 @@
 #pragma once
 
 void add_decision_tests (void);
+void add_driver_tests (void);
+void add_field_order_tests (void);
 void add_watchdog_tests (void);
