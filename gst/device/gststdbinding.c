@@ -2,6 +2,8 @@
 #include "device/gststdbinding.h"
 
 #include "common/device/discover.h"
+#include "common/device/media/edid.h"
+#include "common/device/media/media.h"
 #include "common/device/norm.h"
 #include "common/device/vbi-format.h"
 #include "device/gststdcard.h"
@@ -20,6 +22,7 @@ struct GstStdBinding {
 
   /* Under the card's lock. */
   gboolean active;
+  gboolean needs_edid; /* the node or the port is new */
   StdStandard asked, applied; /* when the standard was last set */
   v4l2_std_id stated; /* for a device without standards */
 
@@ -97,7 +100,7 @@ gst_std_binding_peek_node (GstStdBinding *self)
   closed = !self->path;
   device = g_strdup (self->settings.device);
   g_mutex_unlock (&self->lock);
-  return closed ? std_discover_open (device, self->role, NULL)
+  return closed ? std_discover_peek (device, self->role, NULL)
                 : gst_std_binding_get_node (self);
 }
 
@@ -305,6 +308,7 @@ select_port (GstStdBinding *self, guint index, GError **error)
 {
   if (index == self->tuning.port.index)
     return TRUE;
+  self->needs_edid = TRUE;
   GST_INFO ("Selecting connector %u of %s", index, self->node->path);
   return release_buffers (self, error) &&
       std_port_set (self->node, self->role, index, error) &&
@@ -471,6 +475,24 @@ tune_standard (GstStdBinding *self, const GstStdSettings *own,
   return gst_std_binding_set_standard (self, &standard, error);
 }
 
+/* Sets what must be right before the selected input can give a signal: a
+ * board's links and pads, and the EDID. */
+static gboolean
+prepare_input (GstStdBinding *self, const GstStdSettings *own, GError **error)
+{
+  g_autofree char *route = NULL;
+
+  if (!std_media_prepare (
+          self->node, !own->standard && own->norm == GST_STD_NORM_NONE, error))
+    return FALSE;
+  if ((route = std_media_describe (self->node)))
+    GST_DEBUG ("%s captures through %s", self->node->path, route);
+  if (self->role != STD_ROLE_VIDEO_CAPTURE || !self->needs_edid)
+    return TRUE;
+  self->needs_edid = FALSE;
+  return std_edid_prepare (self->node, &self->tuning.port, own->edid, error);
+}
+
 gboolean
 gst_std_binding_tune (GstStdBinding *self, GError **error)
 {
@@ -484,6 +506,7 @@ gst_std_binding_tune (GstStdBinding *self, GError **error)
   own = gst_std_binding_get_settings (self);
   return read_tuning (self, error) &&
       tune_port (self, &own, &other, sibling && sibling->active, error) &&
+      prepare_input (self, &own, error) &&
       tune_standard (self, &own, &other, error);
 }
 
@@ -533,6 +556,7 @@ gst_std_binding_open (GstStdBinding *self, GError **error)
   }
 
   gst_std_binding_lock (self);
+  self->needs_edid = TRUE;
   if (!g_ptr_array_find (self->card->members, self, NULL))
     g_ptr_array_add (self->card->members, self);
   tuned = gst_std_binding_tune (self, error);
@@ -593,6 +617,7 @@ gst_std_binding_reconnect (GstStdBinding *self)
   if (!node)
     return FALSE;
   store_node (self, node);
+  self->needs_edid = TRUE;
   if (!read_tuning (self, NULL)) {
     store_node (self, NULL);
     return FALSE;

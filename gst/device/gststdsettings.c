@@ -11,6 +11,7 @@ enum {
   PROP_PORT,
   PROP_NORM,
   PROP_STANDARD,
+  PROP_EDID,
   PROP_IO_MODE,
   PROP_BUFFERS,
   PROP_RECONNECT_TIMEOUT,
@@ -78,6 +79,7 @@ gst_std_settings_copy (const GstStdSettings *settings)
   copy.device = g_strdup (settings->device);
   copy.port = g_strdup (settings->port);
   copy.standard = g_strdup (settings->standard);
+  copy.edid = g_strdup (settings->edid);
   return copy;
 }
 
@@ -87,6 +89,7 @@ gst_std_settings_clear (GstStdSettings *settings)
   g_clear_pointer (&settings->device, g_free);
   g_clear_pointer (&settings->port, g_free);
   g_clear_pointer (&settings->standard, g_free);
+  g_clear_pointer (&settings->edid, g_free);
 }
 
 gboolean
@@ -159,6 +162,12 @@ gst_std_settings_install (GObjectClass *klass, StdRole role)
           "Instead of norm, any name from \"standards\", such as a driver's "
           "own or 1920x1080i50",
           NULL, retunes));
+  if (role == STD_ROLE_VIDEO_CAPTURE)
+    g_object_class_install_property (klass, PROP_EDID,
+        g_param_spec_string ("edid", "EDID",
+            "A file with the EDID for an HDMI input, raw or in hexadecimal "
+            "(unset: the one that it has)",
+            NULL, GST_STD_PARAM_READY));
   g_object_class_install_property (klass, PROP_IO_MODE,
       g_param_spec_enum ("io-mode", "I/O mode",
           "How frames pass between the driver and the pipeline",
@@ -204,6 +213,9 @@ gst_std_settings_set (GstStdSettings *settings, guint id, const GValue *value)
     case PROP_STANDARD:
       gst_std_settings_set_text (&settings->standard, value);
       return TRUE;
+    case PROP_EDID:
+      gst_std_settings_set_text (&settings->edid, value);
+      return TRUE;
     case PROP_IO_MODE:
       settings->io_mode = g_value_get_enum (value);
       return TRUE;
@@ -233,6 +245,9 @@ gst_std_settings_get (const GstStdSettings *settings, guint id, GValue *value)
       return TRUE;
     case PROP_STANDARD:
       g_value_set_string (value, settings->standard);
+      return TRUE;
+    case PROP_EDID:
+      g_value_set_string (value, settings->edid);
       return TRUE;
     case PROP_IO_MODE:
       g_value_set_enum (value, settings->io_mode);

@@ -22,6 +22,7 @@ typedef struct {
   char *port; /* "input" or "output" */
   GstStdNorm norm;
   char *standard;
+  char *edid; /* a file's path */
   GstStdIoMode io_mode;
   guint buffers;
   gint64 reconnect_timeout;
