@@ -229,7 +229,7 @@ find_device (GstStdAlsaInput *self, const char *video_device, GError **error)
   /* Opening a node can disturb its card, so a known one stays closed. */
   if (!video_device ||
       !std_pcm_parent_init_for_path (&self->parent, video_device)) {
-    node = std_discover_open (video_device, STD_ROLE_VIDEO_CAPTURE, error);
+    node = std_discover_peek (video_device, STD_ROLE_VIDEO_CAPTURE, error);
     if (!node)
       return FALSE;
     video_device = node->path;

@@ -7,7 +7,7 @@
  * pulse of WSS or VITC. */
 #define MIN_RATE 6e6
 
-#define MIN_SWING 16
+#define MIN_SWING 12
 #define MAX_RATE_ERROR 0.12f
 
 /* The fixed edges of a service may be preceded by this many others. */
@@ -34,8 +34,9 @@ std_vbi_edges_find (StdVbiEdges *edges, StdVbiRow *row, double rate)
   const guint n = row->layout.samples_per_line >> level;
   const float sample_time = 1e6 * (1u << level) / rate;
   const guint8 *samples = std_vbi_row_level (row, level);
-  /* WSS shares its row with picture, so the levels come from the start. */
-  const StdVbiRange range = row->kernels->range (samples, n / 3);
+  /* The levels are those inside the run-in, which tape weakens more than the
+   * data. A pulse of VITC lies there too. */
+  const StdVbiRange range = row->kernels->range (samples + n / 12, n / 7);
   const gint swing = range.max - range.min, middle = range.min + swing / 2;
   guint i = 0;
 

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/vbi/picture/reader.h"
 
+#include <math.h>
+
 #include "common/vbi/fit.h"
+#include "common/vbi/payload.h"
 #include "common/vbi/picture/field-parity.h"
 #include "common/vbi/picture/rate.h"
 
@@ -18,6 +21,11 @@
  * the active lines. The first is 486 and a margin, for files rounded to 488. */
 #define ACTIVE_ROWS_525 488
 #define ACTIVE_ROWS_625 576
+
+/* The elements of a caption line before its start bits; and how far from its
+ * level, in swings, an element between two of its like may be. */
+#define CAPTION_RUN_IN 14
+#define MAX_LEVEL_ERROR 0.15f
 
 typedef struct {
   StdVbiLock lock;
@@ -91,6 +99,29 @@ follow (StdVbiPictureReader *self, Track *track, StdVbiLine *line)
   return fit (self, track, track->lock.service, track->rate, line);
 }
 
+/* Captions have no checksum, and a grating followed by bars can pass for them.
+ * So the first line of a row must have its parity, and just two levels. */
+static gboolean
+is_clean_caption (StdVbiRow *row, const StdVbiLock *lock, const guint8 *data)
+{
+  const guint n = std_vbi_elements_count (lock->service);
+  float cells[STD_VBI_MAX_ELEMENTS];
+  StdVbiElements elements;
+
+  std_vbi_elements_encode (lock->service, data, &elements);
+  std_vbi_row_cells (row, lock->start, lock->period, n, cells);
+  for (guint i = CAPTION_RUN_IN; i < n - 2; i++) {
+    const gboolean high = std_vbi_elements_get (&elements, i);
+    const float level = (cells[i] - lock->middle) / lock->swing + 0.5f;
+
+    if (std_vbi_elements_get (&elements, i - 1) == high &&
+        std_vbi_elements_get (&elements, i + 1) == high &&
+        fabsf (level - high) > MAX_LEVEL_ERROR)
+      return FALSE;
+  }
+  return std_vbi_parity_is_odd (data[0]) && std_vbi_parity_is_odd (data[1]);
+}
+
 /* A service that shows no clock in its edges is looked for only where there is
  * no picture, and at the nominal scale. */
 static gboolean
@@ -125,9 +156,16 @@ static gboolean
 read_row (StdVbiPictureReader *self, guint index, StdVbiLine *line)
 {
   Track *track = &self->tracks[index];
+  const gboolean known = track->lock.service != NULL;
+  gboolean found = (known && follow (self, track, line)) ||
+      search (self, track, index < self->blanking_rows, line);
 
-  if ((track->lock.service && follow (self, track, line)) ||
-      search (self, track, index < self->blanking_rows, line)) {
+  if (found && !known && track->lock.service->id & STD_VBI_CAPTIONS &&
+      !is_clean_caption (&self->row, &track->lock, line->data)) {
+    track->lock.service = NULL;
+    found = FALSE;
+  }
+  if (found) {
     line->id = track->lock.service->id;
     track->misses = 0;
     return TRUE;
