@@ -36,12 +36,12 @@ element_test_deps = [common_dep, gst_deps, gst_check_dep, gst_app_dep]
 # Tests see only these stock plugins: a small registry loads quickly, and what
 # else a machine has installed cannot change a result.
 stock_plugins = [
-  'app', 'audioconvert', 'audiorate', 'audioresample', 'audiotestsrc',
+  'alsa', 'app', 'audioconvert', 'audiorate', 'audioresample', 'audiotestsrc',
   'closedcaption', 'coreelements', 'coretracers', 'debug', 'debugutilsbad',
   'deinterlace', 'flac', 'gdp', 'isomp4', 'jpeg', 'matroska', 'mpegtsdemux', 'mpegtsmux',
   'multifile', 'playback', 'png', 'rawparse', 'teletext', 'timecode',
   'typefindfunctions', 'video4linux2', 'videoconvertscale', 'videocrop',
-  'videorate', 'videotestsrc',
+  'videorate', 'videotestsrc', 'x264',
 ]
 stock_plugin_dir = meson.current_build_dir() / 'stock-plugins'
 run_command('tools/link-plugins',

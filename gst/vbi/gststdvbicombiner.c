@@ -229,6 +229,17 @@ proxy_allocation (GstPad *srcpad, GstQuery *query)
   return TRUE;
 }
 
+/* GstAggregator would queue a serialized query for a thread that is not there.
+ */
+static gboolean
+gst_std_vbi_combiner_sink_query_pre_queue (
+    GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
+{
+  return (!GST_QUERY_IS_SERIALIZED (query) ||
+             gst_pad_is_active (GST_PAD (pad))) &&
+      GST_STD_AGGREGATOR_CLASS->sink_query_pre_queue (aggregator, pad, query);
+}
+
 static gboolean
 gst_std_vbi_combiner_sink_query (
     GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
@@ -393,6 +404,8 @@ gst_std_vbi_combiner_class_init (GstStdVbiCombinerClass *klass)
   aggregator_class->get_next_time = gst_std_vbi_combiner_get_next_time;
   aggregator_class->sink_event = gst_std_vbi_combiner_sink_event;
   aggregator_class->sink_query = gst_std_vbi_combiner_sink_query;
+  aggregator_class->sink_query_pre_queue =
+      gst_std_vbi_combiner_sink_query_pre_queue;
   aggregator_class->src_event = gst_std_vbi_combiner_src_event;
   aggregator_class->src_query = gst_std_vbi_combiner_src_query;
   aggregator_class->negotiate = NULL; /* the video's source does that */

@@ -25,11 +25,22 @@ struct _AlsaSrc {
 G_DEFINE_FINAL_TYPE (AlsaSrc, alsa_src, GST_TYPE_AUDIO_SRC)
 
 void
+alsa_remove_stock (void)
+{
+  g_autoptr (GstPluginFeature) stock =
+      gst_registry_lookup_feature (gst_registry_get (), "alsasrc");
+
+  if (stock)
+    gst_registry_remove_feature (gst_registry_get (), stock);
+}
+
+void
 alsa_plug (const AlsaCard *card)
 {
   wire.card = *card;
   wire.origin = sim_now ();
   wire.fault_end = 0;
+  alsa_remove_stock ();
   gst_element_register (NULL, "alsasrc", GST_RANK_NONE, alsa_src_get_type ());
 }
 

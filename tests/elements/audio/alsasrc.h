@@ -20,6 +20,8 @@ typedef enum {
   ALSA_FAULT_BUSY,
 } AlsaFault;
 
+void alsa_remove_stock (void);
+
 /* Registers the element. Sample 0 is taken now. */
 void alsa_plug (const AlsaCard *card);
 

@@ -338,6 +338,8 @@ GST_END_TEST;
 
 GST_START_TEST (a_missing_alsa_plugin_is_named)
 {
+  alsa_remove_stock ();
+
   g_autoptr (TestPipeline) test = test_pipeline_launch (SOURCE "! fakesink");
 
   test_pipeline_expect_error (test, "alsasrc", "gstreamer1.0-alsa", NULL);
