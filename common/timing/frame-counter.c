@@ -151,14 +151,14 @@ track_lateness (
 {
   const gdouble change = lateness - self->last_lateness;
   const gboolean caught_up = self->last_lateness > 0.5 && change < -0.5;
-  const gboolean alike = evidence->prompt
-      ? fabs (change - round (change)) <= margin (evidence)
-      : TRUE;
 
-  if (whole_frames (evidence, lateness) < 1)
+  if (lateness + margin (evidence) < 1)
     self->late_run = 0;
+  else if (caught_up ||
+      (evidence->prompt && fabs (change - round (change)) > margin (evidence)))
+    self->late_run = 1;
   else
-    self->late_run = alike && !caught_up ? self->late_run + 1 : 1;
+    self->late_run++;
 
   if (caught_up && evidence->prompt)
     self->cautious = CAUTIOUS_BUFFERS;

@@ -33,6 +33,7 @@ typedef struct {
 
 struct StdTimeline {
   StdCadence cadence;
+  gint64 frame_span, buffer_span; /* nominal */
   gboolean started, restarted;
 
   StdTimestampReader reader;
@@ -78,14 +79,15 @@ nominal_time (const StdTimeline *self, gint64 position)
 static gdouble
 period (const StdTimeline *self)
 {
-  return span (self, 2) * (1 + self->clock.drift);
+  return self->frame_span * (1 + self->clock.drift);
 }
 
 /* The least time between slots @fields apart. */
 static gint64
 least_span (const StdTimeline *self, gint64 fields)
 {
-  return self->cadence.steady ? MAX (span (self, fields) / 4, fields) : fields;
+  return self->cadence.steady ? MAX (fields * self->frame_span / 8, fields)
+                              : fields;
 }
 
 static gint64
@@ -106,14 +108,18 @@ start_of (const StdTimeline *self, gint64 position)
 }
 
 static StdSlot
+make_slot (const StdTimeline *self, Mark mark)
+{
+  return (StdSlot){ mark.position / 2, mark.position % 2, mark.start,
+    self->buffer_span };
+}
+
+static StdSlot
 slot_at (const StdTimeline *self, gint64 position)
 {
-  return (StdSlot){
-    .number = position / 2,
-    .second_field = position % 2,
-    .start = self->started ? start_of (self, position) : STD_TIME_NONE,
-    .duration = span (self, std_cadence_stride (&self->cadence)),
-  };
+  return make_slot (self,
+      (Mark){ position,
+          self->started ? start_of (self, position) : STD_TIME_NONE });
 }
 
 static StdSlot
@@ -124,7 +130,7 @@ give_out (StdTimeline *self, gint64 position)
   self->earlier = self->latest;
   self->latest = mark;
   self->next = position + std_cadence_stride (&self->cadence);
-  return slot_at (self, position);
+  return make_slot (self, mark);
 }
 
 /* The first position from @from on that a buffer holding @field can have. */
@@ -145,7 +151,7 @@ begin (StdTimeline *self, const StdArrival *arrival, const StdReading *reading)
 
   std_fit_init (&self->clock, nominal_time (self, position), reading->start);
   self->latest =
-      (Mark){ position - 2, reading->start - MAX (span (self, 2), 2) };
+      (Mark){ position - 2, reading->start - MAX (self->frame_span, 2) };
   self->driver_start = self->latest.start;
   self->started = TRUE;
   return position;
@@ -314,6 +320,8 @@ set_rate (StdTimeline *self, const StdCadence *cadence)
   StdCadence other = *cadence;
 
   self->cadence = *cadence;
+  self->frame_span = std_cadence_span (cadence, 2);
+  self->buffer_span = std_cadence_span (cadence, std_cadence_stride (cadence));
   self->other_period =
       cadence->analog && cadence->steady && std_cadence_swap_rate (&other)
       ? std_cadence_span (&other, std_cadence_stride (&other))
@@ -361,7 +369,7 @@ was_held_back (const StdTimeline *self, const StdArrival *arrival,
   return self->cadence.completes_late && !self->restarted &&
       position > previous->position + 2 &&
       reading->start - previous->start > span (self, 3) &&
-      arrival->queued_at < previous->start + span (self, 2);
+      arrival->queued_at < previous->start + self->frame_span;
 }
 
 StdTiming
@@ -417,11 +425,10 @@ std_timeline_deadline (const StdTimeline *self, gint64 late_timeout)
   if (!self->started || !self->cadence.steady)
     return STD_TIME_NONE;
 
-  const StdSlot slot = slot_at (self, self->next);
-  /* Without the driver's usual delay, a slow one would have every frame
-   * given up just before it came. */
-  return slot.start + slot.duration + MAX (self->reader.delay, 0) +
-      late_timeout;
+  /* The next slot ends two after the latest began. Without the driver's usual
+   * delay, a slow one would have every frame given up just before it came. */
+  return self->latest.start + 2 * self->buffer_span +
+      MAX (self->reader.delay, 0) + late_timeout;
 }
 
 StdSlot
@@ -455,6 +462,7 @@ std_timeline_set_cadence (StdTimeline *self, const StdCadence *cadence)
 {
   const gint64 next = self->next + (self->next & 1);
   const gint64 start = slot_at (self, next).start;
+  const StdCadence unknown = { 0, 1, FALSE, cadence->first_field };
   Baseline *line = &self->baseline;
 
   /* The slip carries over, but the drift is learnt anew. */
@@ -462,12 +470,7 @@ std_timeline_set_cadence (StdTimeline *self, const StdCadence *cadence)
   line->x = 0;
   line->weight = MIN (line->weight, G_MINFLOAT);
 
-  set_rate (self, cadence);
-  if (!rate_is_credible (cadence)) {
-    self->cadence.fps_n = 0;
-    self->cadence.fps_d = 1;
-    self->cadence.steady = FALSE;
-  }
+  set_rate (self, rate_is_credible (cadence) ? cadence : &unknown);
   if (self->started) {
     self->origin = self->next = next;
     std_fit_init (&self->clock, 0, start);

@@ -102,13 +102,12 @@ StdReading
 std_timestamp_reader_read (StdTimestampReader *self, const StdCadence *cadence,
     const StdArrival *arrival)
 {
-  const gint64 duration =
-      std_cadence_span (cadence, std_cadence_stride (cadence));
+  const gint64 period = std_cadence_span (cadence, 2);
+  const gint64 duration = period * std_cadence_stride (cadence) / 2;
   const gboolean at_start = (arrival->flags & V4L2_BUF_FLAG_TSTAMP_SRC_MASK) ==
       V4L2_BUF_FLAG_TSTAMP_SRC_SOE;
   const gint64 into_frame = at_start ? 0 : duration;
-  const Window window =
-      plausible_window (self, arrival, std_cadence_span (cadence, 2));
+  const Window window = plausible_window (self, arrival, period);
   StdReading reading = {
     .start = arrival->monotonic - self->delay - duration,
     .prompt = arrival->waited,
