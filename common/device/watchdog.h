@@ -57,19 +57,20 @@ typedef enum {
   STD_SIGNAL_LOST, /* absent for longer than a glitch */
 } StdSignalState;
 
-/* Read the first five members; the rest are private. */
+/* Read the first six members; the rest are private. */
 typedef struct {
   StdWatchdogState state;
   gboolean present; /* the signal, debounced */
   gboolean status; /* the input's last report of it */
   gboolean changed; /* the standard has, which stops the stream */
   gint64 retry_at; /* while stopped or gone */
+  gint64 start_cost;
 
   gint64 reconnect_timeout;
   gboolean reported, has_flowed;
   StdLoss stop_reason;
 
-  gint64 stall_limit, start_timeout, start_cost;
+  gint64 stall_limit, start_timeout;
   gint64 active_at; /* the last frame, or the start */
   gint64 event_until;
   gboolean stalled;

@@ -112,7 +112,8 @@ count_by_sequence (StdFrameCounter *self, const StdFrameEvidence *evidence)
       (ambiguous ? margin (evidence) : MIN (0.55 + 2 * evidence->noise, 0.9));
   const gint64 gap = sequence_gap (evidence, self->counts_fields);
 
-  if (gap == 0)
+  /* Without a long interval, a step of two is a slower rate, not a loss. */
+  if (gap == 0 || (ambiguous && !self->step_known && !self->long_interval))
     return 0;
   /* Early even without the gap: it is the clock that is wrong. */
   if (evidence->young && evidence->lateness < -0.5 && !ambiguous &&

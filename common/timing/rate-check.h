@@ -5,19 +5,32 @@
 
 #include "common/timing/slot.h"
 
-/* So many intervals in a row decide. */
+/* So many intervals in a row raise a suspicion, and so many more confirm it. */
 #define STD_RATE_WINDOW 8
+#define STD_RATE_CONFIRMATION 4
+
+typedef enum {
+  STD_RATE_KEEP,
+  /* Go on at the other rate: on suspicion, or because that was wrong. */
+  STD_RATE_SWAP,
+  STD_RATE_CONFIRMED, /* the last swap was right */
+} StdRateVerdict;
 
 /* Zeroed, it has seen no buffer. */
 typedef struct {
   gint64 starts[STD_RATE_WINDOW];
   guint count;
+  guint8 votes; /* a bit for each interval that favours the other rate */
+  guint unconfirmed; /* intervals to go since a swap at @swapped_at */
+  gint64 swapped_at;
 } StdRateCheck;
 
 /* @cadence at the other rate: 30000/1001 for 25, 60000/1001 for 50, and the
  * reverse. FALSE for a rate that is none of these. */
 gboolean std_cadence_swap_rate (StdCadence *cadence);
 
-/* Adds a buffer that began at @start. TRUE if the last ones came at intervals
- * of @period. Lost frames and late timestamps do not add up to that. */
-gboolean std_rate_check_add (StdRateCheck *self, gint64 start, gint64 period);
+/* Adds a buffer that began at @start, where the interval is taken to be
+ * @current but may be @other. Lost frames, cuts and late timestamps do not add
+ * up to that. */
+StdRateVerdict std_rate_check_add (
+    StdRateCheck *self, gint64 start, gint64 current, gint64 other);

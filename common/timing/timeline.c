@@ -326,17 +326,17 @@ set_rate (StdTimeline *self, const StdCadence *cadence)
       cadence->analog && cadence->steady && std_cadence_swap_rate (&other)
       ? std_cadence_span (&other, std_cadence_stride (&other))
       : 0;
-  self->rate_check.count = 0;
 }
 
-static gboolean
-has_other_rate (StdTimeline *self, const StdReading *reading)
+static StdRateVerdict
+check_rate (StdTimeline *self, const StdReading *reading)
 {
-  if (!reading->prompt || self->restarted)
+  if (!reading->prompt)
     self->rate_check.count = 0;
-  return self->other_period != 0 && reading->prompt &&
-      std_rate_check_add (
-          &self->rate_check, reading->start, self->other_period);
+  if (self->other_period == 0 || !reading->prompt)
+    return STD_RATE_KEEP;
+  return std_rate_check_add (
+      &self->rate_check, reading->start, self->buffer_span, self->other_period);
 }
 
 /* Goes on at the other rate with no frame lost. Returns the buffer's position.
@@ -377,16 +377,17 @@ std_timeline_push (StdTimeline *self, const StdArrival *arrival)
 {
   const StdReading reading =
       std_timestamp_reader_read (&self->reader, &self->cadence, arrival);
-  const gboolean rate_changed = has_other_rate (self, &reading);
-  const gint64 by_time = rate_changed ? swap_rate (self, arrival, &reading)
-                                      : place (self, arrival, &reading);
+  const StdRateVerdict verdict = check_rate (self, &reading);
+  const gint64 by_time = verdict == STD_RATE_SWAP
+      ? swap_rate (self, arrival, &reading)
+      : place (self, arrival, &reading);
   const gboolean held_back = was_held_back (self, arrival, &reading, by_time);
   const gint64 position = held_back ? self->arrived.position + 2 : by_time;
   StdTiming timing = {
     .stamp_kind = reading.kind,
     .surplus = position < self->next,
     .loss_follows = held_back,
-    .rate_changed = rate_changed,
+    .rate_changed = verdict == STD_RATE_CONFIRMED,
   };
 
   self->restarted = FALSE;
@@ -445,6 +446,7 @@ std_timeline_restart (StdTimeline *self)
 {
   self->restarted = self->discont = TRUE;
   self->reader = (StdTimestampReader){ 0 };
+  self->rate_check = (StdRateCheck){ 0 };
   std_frame_counter_restart (&self->counter);
 }
 

@@ -26,7 +26,7 @@ typedef struct {
   gboolean surplus;
   /* The driver held this buffer back through a loss that comes after it. */
   gboolean loss_follows;
-  /* From this buffer on, the cadence has the rate that was measured. */
+  /* The signal has proved to have the other rate, which the cadence now has. */
   gboolean rate_changed;
 } StdTiming;
 

@@ -15,7 +15,7 @@
  * filled. */
 #define MAX_OVERRUN_FILLERS 75
 /* Enough frames with a signal for their rate to be measured. */
-#define FRAMES_TO_SETTLE (STD_RATE_WINDOW + 2)
+#define FRAMES_TO_SETTLE (STD_RATE_WINDOW + STD_RATE_CONFIRMATION + 3)
 #define SIBLING_POLL (10 * STD_MSECOND)
 
 typedef enum {

@@ -336,14 +336,10 @@ gboolean
 gst_std_capture_device_has_signal (GstStdCaptureDevice *self)
 {
   const Signal signal = g_atomic_int_get (&self->signal);
-  g_autoptr (StdNode) node = NULL;
-  StdPort port;
 
   if (signal != SIGNAL_UNWATCHED)
     return signal == SIGNAL_PRESENT;
-  node = gst_std_binding_peek_node (self->binding);
-  return node && std_port_get (node, self->role, &port, NULL) &&
-      port.has_signal;
+  return gst_std_binding_peek_signal (self->binding);
 }
 
 void

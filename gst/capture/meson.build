@@ -2,7 +2,6 @@ plugin_sources += files(
   'gststdbasesrc.c',
   'gststdcapturedevice.c',
   'gststdcapturequeue.c',
-  'gststdlabeller.c',
   'gststdreadio.c',
   'gststdsrc.c',
   'gststdsrcnegotiation.c',

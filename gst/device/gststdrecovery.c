@@ -179,12 +179,15 @@ void
 gst_std_recovery_started (GstStdRecovery *self, gint64 period, gint64 cost)
 {
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (self->binding);
+  const GstStdRecovery *partner = gst_std_binding_get_partner (self->binding);
 
   self->node = gst_std_binding_get_node (self->binding);
   self->port = tuning.port.index;
   self->has_events = !std_role_is_output (self->role) &&
       std_source_change_subscribe (self->node, self->port);
-  std_watchdog_start_cost (&self->watchdog, cost);
+  /* On many cards only the first of the two streams is slow to start. */
+  std_watchdog_start_cost (
+      &self->watchdog, MAX (cost, partner ? partner->watchdog.start_cost : 0));
   std_watchdog_started (&self->watchdog, gst_std_monotonic_now (), period);
 }
 

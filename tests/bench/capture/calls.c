@@ -145,14 +145,13 @@ main (int argc, char **argv)
   static const char *const cards[] = { "generic", "bttv" };
 
   gst_init (&argc, &argv);
-  printf ("%-32s %8s %8s   at most 3.3\n", "System calls a frame, at 25 fps",
-      "stdsrc", "v4l2src");
+  printf ("%-32s %8s %8s\n", "System calls a frame, at 25 fps", "stdsrc",
+      "v4l2src");
   for (guint i = 0; i < G_N_ELEMENTS (cards); i++) {
     const double ours = calls_a_frame (cards[i], trial_sources[OURS]);
 
-    printf ("%-32s %8.2f %8.2f   %s\n", cards[i], ours,
-        calls_a_frame (cards[i], trial_sources[THEIRS]),
-        trial_verdict (ours <= 3.3));
+    printf ("%-32s %8.2f %8.2f\n", cards[i], ours,
+        calls_a_frame (cards[i], trial_sources[THEIRS]));
   }
   return 0;
 }

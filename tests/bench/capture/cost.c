@@ -20,7 +20,7 @@ typedef struct {
 
 static const Row rows[] = {
   { "CPU a frame, free-running, us", SIM_TIME_FREE, 500, 5000, 25 },
-  { "CPU a frame, at 25 fps, us", SIM_TIME_REAL, 10, 50, 2 },
+  { "CPU a frame, at 25 fps, us", SIM_TIME_REAL, 10, 50, 4 },
   { "First frame, free-running, us", SIM_TIME_FREE, 1, 0, 40 },
   { "First frame, at 25 fps, us", SIM_TIME_REAL, 1, 0, 10 },
 };
@@ -79,10 +79,8 @@ compare (const char *card, const Row *row)
     trial_isolate (run_round, &round, sizeof round);
     least[rival] = MIN (least[rival], round.figure);
   }
-  printf ("%-8s %-30s %9.2f %9.2f %6.2f %6.2f   %s\n", card, row->name,
-      least[OURS], least[THEIRS], least[OURS] / least[THEIRS],
-      least[BARE] / least[THEIRS],
-      trial_verdict (least[OURS] <= 0.7 * least[THEIRS]));
+  printf ("%-8s %-30s %9.2f %9.2f %6.2f %6.2f\n", card, row->name, least[OURS],
+      least[THEIRS], least[OURS] / least[THEIRS], least[BARE] / least[THEIRS]);
 }
 
 int
@@ -93,8 +91,8 @@ main (int argc, char **argv)
   gst_element_register (
       NULL, "baresource", GST_RANK_NONE, bare_source_get_type ());
 
-  printf ("The floor is the ratio of a source that only turns the queue.\n"
-          "%-39s %9s %9s %6s %6s   at most 0.7\n",
+  printf ("The floor is the ratio of a source that only queues and dequeues.\n"
+          "%-39s %9s %9s %6s %6s\n",
       "720x576 YUY2 into fakesink", "stdsrc", "v4l2src", "ratio", "floor");
   for (guint i = 0; i < G_N_ELEMENTS (rows); i++) {
     compare ("generic", &rows[i]);

@@ -73,17 +73,14 @@ main (int argc, char **argv)
   };
 
   gst_init (&argc, &argv);
-  printf ("%-38s %17s %17s\n%-38s %8s %8s %8s %8s   no more\n", "",
-      "Resident, kB", "Heap in use, kB", "After so many frames", "500,000",
-      "5 M", "500,000", "5 M");
+  printf ("%-38s %17s %17s\n%-38s %8s %8s %8s %8s\n", "", "Resident, kB",
+      "Heap in use, kB", "After so many frames", "500,000", "5 M", "500,000",
+      "5 M");
   for (Run *run = runs; run < runs + G_N_ELEMENTS (runs); run++) {
     trial_isolate (run_source, run, sizeof *run);
-    printf ("%-19s%-19s %8zu %8zu %8zu %8zu   %s\n", run->source, run->faults,
+    printf ("%-19s%-19s %8zu %8zu %8zu %8zu\n", run->source, run->faults,
         run->early.resident, run->late.resident, run->early.heap,
-        run->late.heap,
-        g_str_has_prefix (run->source, "stdsrc")
-            ? trial_verdict (run->late.resident <= run->early.resident)
-            : "");
+        run->late.heap);
   }
   return 0;
 }

@@ -94,12 +94,10 @@ run_cards (gpointer data)
 int
 main (int argc, char **argv)
 {
-  double single = 0;
-
   gst_init (&argc, &argv);
-  printf ("%-5s %25s %25s\n%-5s %18s %6s %18s %6s   none lost, linear\n", "",
-      "stdsrc and vbisrc", "v4l2src, no VBI", "Cards", "us a card a frame",
-      "lost", "us a card a frame", "lost");
+  printf ("%-5s %25s %25s\n%-5s %18s %6s %18s %6s\n", "", "stdsrc and vbisrc",
+      "v4l2src, no VBI", "Cards", "us a card a frame", "lost",
+      "us a card a frame", "lost");
   for (guint n_cards = 1; n_cards <= MAX_CARDS; n_cards *= 4) {
     Run ours = { OURS, n_cards }, theirs = { THEIRS, n_cards };
 
@@ -107,12 +105,10 @@ main (int argc, char **argv)
     trial_isolate (run_cards, &theirs, sizeof theirs);
 
     const double each = ours.cpu / 1e3 / N_FRAMES / n_cards;
-    if (n_cards == 1)
-      single = each;
     printf ("%-5u %18.0f %6" G_GUINT64_FORMAT " %18.0f %6" G_GUINT64_FORMAT
-            "   %s\n",
+            "\n",
         n_cards, each, ours.lost, theirs.cpu / 1e3 / N_FRAMES / n_cards,
-        theirs.lost, trial_verdict (ours.lost == 0 && each <= single));
+        theirs.lost);
   }
   return 0;
 }

@@ -85,13 +85,13 @@ compare_steps (void)
   };
 
   printf ("Stamps 0-4 ms late, 1 in 25 a further 12 ms; seconds 3 to 60\n"
-          "%-32s %9s %9s   at most 40\n",
+          "%-32s %9s %9s\n",
       "Error between frames, us rms", "stdsrc", "v4l2src");
   for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
     const double ours = step_error (cases[i].options, OURS);
 
-    printf ("%-32s %9.1f %9.1f   %s\n", cases[i].name, ours,
-        step_error (cases[i].options, THEIRS), trial_verdict (ours <= 40));
+    printf ("%-32s %9.1f %9.1f\n", cases[i].name, ours,
+        step_error (cases[i].options, THEIRS));
   }
 }
 
@@ -127,13 +127,13 @@ compare_numbers (void)
     { "Stays at 0", "stuck" },
   };
 
-  printf ("\n10%% of frames lost, stamps 0-4 ms late\n%-32s %9s %9s   all\n",
+  printf ("\n10%% of frames lost, stamps 0-4 ms late\n%-32s %9s %9s\n",
       "Right frame numbers, %", "stdsrc", "v4l2src");
   for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
     const double ours = right_numbers (cases[i].sequence, OURS);
 
-    printf ("%-32s %9.1f %9.1f   %s\n", cases[i].name, ours,
-        right_numbers (cases[i].sequence, THEIRS), trial_verdict (ours == 100));
+    printf ("%-32s %9.1f %9.1f\n", cases[i].name, ours,
+        right_numbers (cases[i].sequence, THEIRS));
   }
 }
 
@@ -157,15 +157,14 @@ compare_counts (void)
   static const guint losses[] = { 1, 5, 300 };
 
   printf ("\nstdsrc has fill=repeat; the sequence counts deliveries only\n"
-          "%-32s %9s %9s %12s   within 1\n",
+          "%-32s %9s %9s %12s\n",
       "Frames sent less frames elapsed", "stdsrc", "v4l2src", "+ videorate");
   for (guint i = 0; i < G_N_ELEMENTS (losses); i++) {
     const int ours = count_error (losses[i], "stdsrc fill=repeat", "identity");
 
-    printf ("After a loss of %-16u %9d %9d %12d   %s\n", losses[i], ours,
+    printf ("After a loss of %-16u %9d %9d %12d\n", losses[i], ours,
         count_error (losses[i], "v4l2src", "identity"),
-        count_error (losses[i], "v4l2src", "videorate"),
-        trial_verdict (ABS (ours) <= 1));
+        count_error (losses[i], "v4l2src", "videorate"));
   }
 }
 

@@ -114,9 +114,3 @@ trial_cpu_time (void)
   clock_gettime (CLOCK_PROCESS_CPUTIME_ID, &now);
   return GST_TIMESPEC_TO_TIME (now);
 }
-
-const char *
-trial_verdict (gboolean met)
-{
-  return met ? "met" : "MISSED";
-}

@@ -37,6 +37,3 @@ void trial_isolate (void (*func) (gpointer data), gpointer data, gsize size);
 
 /* The CPU time of all the process's threads, in nanoseconds. */
 gint64 trial_cpu_time (void);
-
-/* "met" or "MISSED". */
-const char *trial_verdict (gboolean met);

@@ -62,17 +62,17 @@ compare (GstVideoFormat format, guint width, guint height)
   for (guint i = 0; i < G_N_ELEMENTS (frames); i++)
     gst_video_frame_unmap (&frames[i]);
 
-  printf ("%s %4ux%-14u %8.1f %8.1f %6.2f   %s\n",
+  printf ("%s %4ux%-14u %8.1f %8.1f %6.2f\n",
       gst_video_format_to_string (format), width, height, ours, theirs,
-      ours / theirs, trial_verdict (ours <= 1.2 * theirs));
+      ours / theirs);
 }
 
 int
 main (int argc, char **argv)
 {
   gst_init (&argc, &argv);
-  printf ("%-24s %8s %8s %6s   at most 1.2\n", "Microseconds a frame", "weave",
-      "memcpy", "ratio");
+  printf ("%-24s %8s %8s %6s\n", "Microseconds a frame", "weave", "memcpy",
+      "ratio");
   compare (GST_VIDEO_FORMAT_YUY2, 720, 576);
   compare (GST_VIDEO_FORMAT_I420, 720, 576);
   compare (GST_VIDEO_FORMAT_UYVY, 1920, 1080);

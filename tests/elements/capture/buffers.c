@@ -78,6 +78,7 @@ GST_START_TEST (the_cache_is_left_uncleaned_only_where_nobody_can_have_written)
   if (cache_users[__i__].writes)
     gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, scribble, NULL, NULL);
   rig_play (rig, 1.01);
+  assert_equals_uint64 (track_stat (&rig->src, "delivered"), 25);
   assert_equals_int (sim_state (rig->card).streams[SIM_VIDEO].uncleaned,
       cache_users[__i__].hinted ? 8 : 0);
 }
@@ -91,6 +92,7 @@ GST_START_TEST (steady_capture_maps_nothing_anew)
   rig_play (rig, 1);
   before = sim_counters ();
   rig_play (rig, 10);
+  fail_unless (track_stat (&rig->src, "delivered") >= 274);
   assert_equals_uint64 (sim_counters ().mmaps, before.mmaps);
   assert_equals_uint64 (sim_counters ().opens, before.opens);
 }
@@ -307,6 +309,7 @@ GST_START_TEST (a_branch_can_come_and_go_without_a_restart)
   g_autoptr (GstSample) last = NULL;
 
   rig_play (rig, 1.01);
+  assert_equals_uint64 (track_stat (&rig->src, "delivered"), 25);
   gst_bin_add (GST_BIN (rig->pipeline->pipeline), sink);
   fail_unless (gst_element_sync_state_with_parent (sink) &&
       gst_element_link (tee, sink));

@@ -114,7 +114,7 @@ GST_START_TEST (restarts_back_off_and_end_in_an_error_and_eos)
 {
   g_autoptr (Rig) rig =
       rig_new ("generic,@25,queue-error,fail=STREAMON:EIO:always",
-          "stdsrc name=src ! fakesink");
+          "stdsrc name=src reconnect-timeout=0 ! fakesink");
 
   rig_play (rig, 10);
   assert_equals_int (rig_count (rig, GST_MESSAGE_ERROR, NULL), 0);
@@ -158,8 +158,10 @@ GST_START_TEST (an_unplugged_card_is_found_again_and_restored)
   fail_unless (track_stat (&rig->src, "lost-unplugged") >= 60);
   assert_equals_uint64 (
       track_stat (&rig->src, "filled"), track_stat (&rig->src, "lost"));
-  fail_unless (
-      ABS ((gint) rig->src.shots->len - 210) <= 1, "%u", rig->src.shots->len);
+  fail_unless (ABS ((gint) rig->src.shots->len -
+                   (gint) ((7 * GST_SECOND - SHOT (rig->src, 0)->pts) /
+                       SHOT (rig->src, 0)->duration)) <= 1,
+      "%u", rig->src.shots->len);
   fail_if (LAST_SHOT (rig->src)->flags & GST_BUFFER_FLAG_GAP);
   fail_unless (LAST_SHOT (rig->vbi)->pts > 6900 * GST_MSECOND);
   assert_equals_int (rig->src.n_caps + rig->vbi.n_caps, 2);
@@ -185,7 +187,7 @@ GST_END_TEST
 static const struct {
   const char *property;
   guint seconds;
-} timeouts[] = { { "", 10 }, { "reconnect-timeout=0", 0 },
+} timeouts[] = { { "", 30 }, { "reconnect-timeout=0", 0 },
   { "reconnect-timeout=2000000000", 2 } };
 
 GST_START_TEST (a_card_that_stays_away_leaves_a_finished_file)
@@ -198,7 +200,7 @@ GST_START_TEST (a_card_that_stays_away_leaves_a_finished_file)
       timeouts[__i__].property, path);
   gint64 duration = 0;
 
-  rig_play (rig, 15);
+  rig_play (rig, 5 + timeouts[__i__].seconds);
   test_pipeline_expect_error (
       rig->pipeline, "/dev/video0", "unplugged", "reconnect-timeout", NULL);
   assert_equals_int (rig_count (rig, GST_MESSAGE_ERROR, NULL), 1);
@@ -228,7 +230,7 @@ GST_START_TEST (a_card_that_came_back_during_a_pause_is_found)
 
   rig_play (rig, 2);
   gst_element_set_state (rig->pipeline->pipeline, GST_STATE_PAUSED);
-  g_usleep (12 * G_USEC_PER_SEC);
+  g_usleep (32 * G_USEC_PER_SEC);
   rig_run (rig, 1);
   fail_unless (LAST_SHOT (rig->src)->pts > 2900 * GST_MSECOND);
 }

@@ -19,6 +19,9 @@ capture_suite (void)
   add_vbi_tests (suite);
   add_signal_tests (suite);
   add_fault_tests (suite);
+  add_grabber_tests (suite);
+  add_waiting_tests (suite);
+  add_program_tests (suite);
   add_soak_tests (suite);
   return suite;
 }

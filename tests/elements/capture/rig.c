@@ -293,8 +293,9 @@ rig_run (Rig *self, gdouble seconds)
 {
   rig_play (self, seconds);
   rig_stop (self);
-  fail_if (
-      self->src.shots->len + self->vbi.shots->len == 0, "Nothing was captured");
+  fail_unless (self->src.element || self->vbi.element, "There is no source");
+  fail_if (self->src.element && self->src.shots->len == 0, "No video came");
+  fail_if (self->vbi.element && self->vbi.shots->len == 0, "No VBI came");
 }
 
 guint

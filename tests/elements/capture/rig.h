@@ -14,10 +14,10 @@
   "video/x-raw,width=720,height=576,framerate=25/1," \
   "pixel-aspect-ratio=59/"                           \
   "54,interlace-mode=interleaved,field-order=top-field-first"
+/* Its field order depends on the driver. */
 #define NTSC_CAPS                                          \
   "video/x-raw,width=720,height=480,framerate=30000/1001," \
-  "pixel-aspect-ratio=10/"                                 \
-  "11,interlace-mode=interleaved,field-order=bottom-field-first"
+  "pixel-aspect-ratio=10/11,interlace-mode=interleaved"
 
 /* One buffer. */
 typedef struct {
@@ -75,7 +75,7 @@ void rig_stop (Rig *self);
 /* The same, for a run that may have ended with an error. */
 void rig_stop_anyhow (Rig *self);
 
-/* rig_play(), then rig_stop(). */
+/* rig_play(), then rig_stop(). Fails unless every source has sent a buffer. */
 void rig_run (Rig *self, gdouble seconds);
 
 /* Plays, and expects an error with each of the words. The list ends with NULL.
@@ -131,6 +131,8 @@ void add_fault_tests (Suite *suite);
 void add_field_tests (Suite *suite);
 void add_fill_tests (Suite *suite);
 void add_format_tests (Suite *suite);
+void add_grabber_tests (Suite *suite);
+void add_program_tests (Suite *suite);
 void add_signal_tests (Suite *suite);
 void add_soak_tests (Suite *suite);
 void add_standard_tests (Suite *suite);
@@ -138,3 +140,4 @@ void add_stock_tests (Suite *suite);
 void add_time_tests (Suite *suite);
 void add_timecode_tests (Suite *suite);
 void add_vbi_tests (Suite *suite);
+void add_waiting_tests (Suite *suite);

@@ -122,6 +122,7 @@ GST_START_TEST (the_tuner_takes_hertz)
   guint64 frequency;
 
   rig_play (rig, 0.2);
+  fail_unless (track_stat (&rig->src, "delivered") >= 4);
   assert_equals_int (sim_state (rig->card).frequency, 7540);
   g_object_set (rig->src.element, "frequency", (guint64) 55260000, NULL);
   g_object_set (rig->src.element, "frequency", (guint64) 471, NULL);

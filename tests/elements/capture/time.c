@@ -81,9 +81,9 @@ GST_START_TEST (smoothing_takes_out_the_jitter_that_driver_stamps_keep)
 }
 GST_END_TEST
 
-static const char *const lossy_cards[] = { "bttv", "cx88", "saa7134",
-  "em28xx,completes=next", "stk1160,completes=next", "generic,sequence=stuck",
-  "generic,sequence=fields", "generic,io=rw" };
+static const char *const lossy_cards[] = { "bttv", "cx88", "saa7134", "em28xx",
+  "stk1160", "generic,sequence=stuck", "generic,sequence=fields",
+  "generic,io=rw" };
 
 GST_START_TEST (numbers_count_lost_frames_on_every_driver)
 {

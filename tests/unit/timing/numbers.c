@@ -2,6 +2,7 @@
 /* The frame numbers that a timeline gives. */
 #include <math.h>
 
+#include "common/timing/rate-check.h"
 #include "rig.h"
 #include "suites.h"
 
@@ -482,6 +483,96 @@ test_faster_than_stated (void)
   }
 }
 
+/* The other line standard, through a device that cannot tell. */
+static void
+test_other_rate (void)
+{
+  for (guint seed = 0; seed < seeds (100); seed++) {
+    StdCadence cadence = seed % 2 ? pal : ntsc;
+    const guint32 stated = cadence.fps_n;
+    const gdouble ppm = ((seed % 2 ? 1200.0 / 1001 : 1001.0 / 1200) - 1) * 1e6;
+    guint changed_at = 0;
+
+    cadence.analog = TRUE;
+    g_auto (Rig) rig = rig_new (&cadence, seed);
+    rig.sequence = seed % N_SEQUENCES;
+    rig.jitter = 8 * MS;
+    rig.late_timeout = seed % 4 < 2 ? 66 * MS : 0;
+    rig.ppm = ppm;
+    for (guint i = 0; i < 100; i++) {
+      const Capture capture = rig_capture (&rig);
+
+      if (rig_expect (&rig, &capture).rate_changed) {
+        g_assert_cmpuint (changed_at, ==, 0);
+        changed_at = i;
+      }
+      /* The rig takes its nominal rate from the timeline. */
+      rig.ppm =
+          std_timeline_get_cadence (rig.timeline)->fps_n == stated ? ppm : 0;
+    }
+    g_assert_true (changed_at > 0 && changed_at <= 3 * STD_RATE_WINDOW);
+    g_assert_cmpuint (
+        std_timeline_get_cadence (rig.timeline)->fps_n, !=, stated);
+    g_assert_cmpfloat_with_epsilon (rig_run (&rig, 1), 4 * MS, 3 * MS);
+  }
+}
+
+static void
+test_no_false_rate (void)
+{
+  for (guint seed = 0; seed < seeds (100); seed++) {
+    StdCadence cadence = seed % 2 ? pal : ntsc;
+
+    cadence.analog = TRUE;
+    g_auto (Rig) rig = rig_new (&cadence, seed);
+    rig.jitter = 8 * MS;
+    rig.spike = 12 * MS;
+    const gdouble speed = g_rand_double_range (rig.rand, 0.97, 1.03);
+    for (guint i = 0; i < 1000; i++) {
+      /* The rig takes its nominal rate from the timeline. */
+      rig.ppm = (speed *
+                        std_cadence_span (
+                            std_timeline_get_cadence (rig.timeline), 2) /
+                        std_cadence_span (&cadence, 2) -
+                    1) *
+          1e6;
+      rig_lose (&rig, i > 0 && one_in (&rig, 6));
+      rig.start += one_in (&rig, 100) ? 15 * MS : 0;
+
+      const Capture capture = rig_capture (&rig);
+      g_assert_false (rig_dequeue (&rig, &capture).rate_changed);
+    }
+  }
+}
+
+/* em28xx completes a buffer when the next frame begins, whenever that is. */
+static void
+test_completed_late (void)
+{
+  for (guint seed = 0; seed < seeds (100); seed++) {
+    StdCadence cadence = seed % 2 ? pal : ntsc;
+
+    cadence.completes_late = TRUE;
+    g_auto (Rig) rig = rig_new (&cadence, seed);
+    rig.sequence = seed % 4 < 2 ? SEQUENCE_DELIVERIES : SEQUENCE_SHARED;
+    for (guint loss = 1; loss < 100; loss *= 3) {
+      rig_run (&rig, 50);
+
+      Capture capture = rig_capture (&rig);
+      const gdouble end = rig.start;
+      rig_lose (&rig, loss);
+      capture_delay (&capture, llround (rig.start - end));
+
+      const StdTiming timing = rig_expect (&rig, &capture);
+      g_assert_true (timing.loss_follows);
+      g_assert_cmpfloat_with_epsilon (
+          timing.driver_start - capture.start, 2 * MS, 2 * MS);
+    }
+    rig_run (&rig, 50);
+    g_assert_cmpuint (rig.lost, ==, 1 + 3 + 9 + 27 + 81);
+  }
+}
+
 /* The rig's own checks must hold whatever a driver says. */
 static void
 test_nonsense (void)
@@ -541,5 +632,8 @@ add_number_tests (void)
   g_test_add_func ("/numbers/restart", test_restart);
   g_test_add_func ("/numbers/change-of-standard", test_change_of_standard);
   g_test_add_func ("/numbers/faster-than-stated", test_faster_than_stated);
+  g_test_add_func ("/numbers/other-rate", test_other_rate);
+  g_test_add_func ("/numbers/no-false-rate", test_no_false_rate);
+  g_test_add_func ("/numbers/completed-late", test_completed_late);
   g_test_add_func ("/numbers/nonsense", test_nonsense);
 }
