@@ -5,9 +5,8 @@
 
 #include "common/timing/slot.h"
 
-/* So many intervals in a row raise a suspicion, and so many more confirm it. */
+/* So many buffers raise a suspicion, and as many again confirm it. */
 #define STD_RATE_WINDOW 8
-#define STD_RATE_CONFIRMATION 4
 
 typedef enum {
   STD_RATE_KEEP,
@@ -18,11 +17,9 @@ typedef enum {
 
 /* Zeroed, it has seen no buffer. */
 typedef struct {
-  gint64 starts[STD_RATE_WINDOW];
-  guint count;
-  guint8 votes; /* a bit for each interval that favours the other rate */
-  guint unconfirmed; /* intervals to go since a swap at @swapped_at */
-  gint64 swapped_at;
+  gboolean unconfirmed; /* may be read */
+  gint64 starts[2]; /* of the last buffers */
+  guint8 fit_current, fit_other; /* a bit for each buffer of the window */
 } StdRateCheck;
 
 /* @cadence at the other rate: 30000/1001 for 25, 60000/1001 for 50, and the

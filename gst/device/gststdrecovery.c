@@ -5,6 +5,8 @@
 
 #include "common/device/driver.h"
 #include "common/device/event.h"
+#include "common/device/media/edid.h"
+#include "common/device/media/media.h"
 #include "shared/gststddebug.h"
 #include "timing/gststdnow.h"
 
@@ -23,6 +25,7 @@ struct GstStdRecovery {
   GMutex polling;
   GstPoll *poll;
   GstPollFD pollfd; /* -1 while it is not in the set */
+  GstPollFD events; /* the same, or a sub-device's file; -1 without events */
 
   /* Under the binding's lock. */
   StdWatchdog watchdog;
@@ -51,8 +54,15 @@ set_polled (GstStdRecovery *self, gboolean polled)
     gst_poll_add_fd (self->poll, &self->pollfd);
     gst_poll_fd_ctl_read (self->poll, &self->pollfd, !output);
     gst_poll_fd_ctl_write (self->poll, &self->pollfd, output);
-    gst_poll_fd_ctl_pri (self->poll, &self->pollfd, self->has_events);
+    if (self->has_events) {
+      self->events.fd = std_media_get_event_fd (self->node);
+      gst_poll_add_fd (self->poll, &self->events);
+      gst_poll_fd_ctl_pri (self->poll, &self->events, TRUE);
+    }
   } else if (!polled && self->pollfd.fd >= 0) {
+    if (self->events.fd >= 0 && self->events.fd != self->pollfd.fd)
+      gst_poll_remove_fd (self->poll, &self->events);
+    gst_poll_fd_init (&self->events);
     gst_poll_remove_fd (self->poll, &self->pollfd);
     gst_poll_fd_init (&self->pollfd);
   }
@@ -103,7 +113,7 @@ gst_std_recovery_new (GstElement *element, StdRole role,
 
   *self = (GstStdRecovery){ element, role, funcs, user_data,
     gst_std_binding_new (role, on_release, self), .poll = gst_poll_new (TRUE),
-    .pollfd = GST_POLL_FD_INIT };
+    .pollfd = GST_POLL_FD_INIT, .events = GST_POLL_FD_INIT };
   g_mutex_init (&self->polling);
   return self;
 }
@@ -256,6 +266,10 @@ read_status (GstStdRecovery *self, gint64 now)
     GST_DEBUG_OBJECT (self->element, "The input reports %s signal",
         port.has_signal ? "a" : "no");
   std_watchdog_status (&self->watchdog, now, output || port.has_signal);
+  if (std_media_must_restart_for_signal (self->node)) {
+    GST_DEBUG_OBJECT (self->element, "Stopping to look for a signal");
+    gst_std_recovery_stop (self, 0);
+  }
 }
 
 static void
@@ -293,9 +307,13 @@ static void
 report_signal (GstStdRecovery *self)
 {
   g_autofree char *device = gst_std_binding_describe (self->binding);
+  g_auto (StdTuning) tuning = gst_std_binding_get_tuning (self->binding);
   g_autofree char *cause = self->watchdog.present
       ? NULL
-      : g_strdup_printf ("%s %s.", device, describe_outage (self));
+      : g_strdup_printf ("%s %s.%s", device, describe_outage (self),
+            self->node && !self->watchdog.status
+                ? std_edid_advise (self->node, &tuning.port)
+                : "");
 
   if (!cause || !self->funcs->is_waiting ||
       !self->funcs->is_waiting (self->user_data) ||
@@ -387,7 +405,7 @@ gst_std_recovery_wait (
   if (ready <= 0 || self->pollfd.fd < 0)
     return FALSE;
 
-  if (self->has_events && gst_poll_fd_has_pri (self->poll, &self->pollfd) &&
+  if (self->events.fd >= 0 && gst_poll_fd_has_pri (self->poll, &self->events) &&
       std_source_change_take (self->node)) {
     GST_DEBUG_OBJECT (self->element, "The driver reports a source change");
     gst_std_recovery_recheck (self);

@@ -487,6 +487,8 @@ test_faster_than_stated (void)
 static void
 test_other_rate (void)
 {
+  Spread frames = { 0 };
+
   for (guint seed = 0; seed < seeds (100); seed++) {
     StdCadence cadence = seed % 2 ? pal : ntsc;
     const guint32 stated = cadence.fps_n;
@@ -510,11 +512,15 @@ test_other_rate (void)
       rig.ppm =
           std_timeline_get_cadence (rig.timeline)->fps_n == stated ? ppm : 0;
     }
-    g_assert_true (changed_at > 0 && changed_at <= 3 * STD_RATE_WINDOW);
+    g_assert_cmpuint (changed_at, >, 0);
+    spread_add (&frames, changed_at);
     g_assert_cmpuint (
         std_timeline_get_cadence (rig.timeline)->fps_n, !=, stated);
     g_assert_cmpfloat_with_epsilon (rig_run (&rig, 1), 4 * MS, 3 * MS);
   }
+  g_test_message ("Known after %.1f frames, and %.0f at most",
+      frames.sum / frames.count, frames.max);
+  g_assert_cmpfloat (frames.max, <=, 40);
 }
 
 static void
