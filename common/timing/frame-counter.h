@@ -46,7 +46,8 @@ typedef struct {
   /* Buffers in a row that were late alike, and by how much the last was. */
   guint late_run;
   gdouble last_lateness;
-  /* There was room for a lost frame since the last punctual buffer. */
+  /* There was room for a lost frame since the last punctual buffer. May be
+   * read. */
   gboolean long_interval;
   /* Counts down from the last time that a late buffer was merely late. */
   guint cautious;

@@ -331,8 +331,6 @@ set_rate (StdTimeline *self, const StdCadence *cadence)
 static StdRateVerdict
 check_rate (StdTimeline *self, const StdReading *reading)
 {
-  if (!reading->prompt)
-    self->rate_check.count = 0;
   if (self->other_period == 0 || !reading->prompt)
     return STD_RATE_KEEP;
   return std_rate_check_add (
@@ -426,10 +424,16 @@ std_timeline_deadline (const StdTimeline *self, gint64 late_timeout)
   if (!self->started || !self->cadence.steady)
     return STD_TIME_NONE;
 
+  /* Frames that come ever later are on their way, not missing. */
+  const gint64 latest = self->arrived.position == self->latest.position &&
+          self->prompt && !self->counter.long_interval
+      ? MAX (self->latest.start, self->arrived.start - self->frame_span / 2)
+      : self->latest.start;
+
   /* The next slot ends two after the latest began. Without the driver's usual
    * delay, a slow one would have every frame given up just before it came. */
-  return self->latest.start + 2 * self->buffer_span +
-      MAX (self->reader.delay, 0) + late_timeout;
+  return latest + 2 * self->buffer_span + MAX (self->reader.delay, 0) +
+      late_timeout;
 }
 
 StdSlot
@@ -446,7 +450,6 @@ std_timeline_restart (StdTimeline *self)
 {
   self->restarted = self->discont = TRUE;
   self->reader = (StdTimestampReader){ 0 };
-  self->rate_check = (StdRateCheck){ 0 };
   std_frame_counter_restart (&self->counter);
 }
 
@@ -478,6 +481,7 @@ std_timeline_set_cadence (StdTimeline *self, const StdCadence *cadence)
     std_fit_init (&self->clock, 0, start);
   }
   self->counter = (StdFrameCounter){ 0 };
+  self->rate_check = (StdRateCheck){ 0 };
   std_timeline_restart (self);
 }
 
@@ -500,6 +504,12 @@ const StdCadence *
 std_timeline_get_cadence (const StdTimeline *self)
 {
   return &self->cadence;
+}
+
+gboolean
+std_timeline_is_rate_in_doubt (const StdTimeline *self)
+{
+  return self->rate_check.unconfirmed;
 }
 
 gdouble

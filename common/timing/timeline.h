@@ -65,6 +65,9 @@ void std_timeline_set_cadence (StdTimeline *self, const StdCadence *cadence);
 
 const StdCadence *std_timeline_get_cadence (const StdTimeline *self);
 
+/* Whether the cadence has gone over to the other analog rate on a suspicion. */
+gboolean std_timeline_is_rate_in_doubt (const StdTimeline *self);
+
 /* How much faster than nominal the signal runs against CLOCK_MONOTONIC. */
 gdouble std_timeline_get_rate_ppm (const StdTimeline *self);
 

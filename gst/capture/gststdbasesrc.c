@@ -15,7 +15,7 @@
  * filled. */
 #define MAX_OVERRUN_FILLERS 75
 /* Enough frames with a signal for their rate to be measured. */
-#define FRAMES_TO_SETTLE (STD_RATE_WINDOW + STD_RATE_CONFIRMATION + 3)
+#define FRAMES_TO_SETTLE (STD_RATE_WINDOW + 2)
 #define SIBLING_POLL (10 * STD_MSECOND)
 
 typedef enum {
@@ -278,7 +278,8 @@ stop_waiting_if_settled (GstStdBaseSrc *self, const GstStdCaptured *captured)
   else if (!captured->frame.damaged)
     ++*good_frames;
   if (*good_frames < FRAMES_TO_SETTLE || !captured->settled ||
-      captured->frame.damaged)
+      captured->frame.damaged ||
+      gst_std_timestamper_is_rate_in_doubt (priv->streaming.timestamper))
     return TRUE;
 
   GST_INFO_OBJECT (self, "The signal has come");

@@ -5,6 +5,7 @@
 
 #include "capture/gststdreadio.h"
 #include "common/device/driver.h"
+#include "memory/gststddmadrm.h"
 #include "memory/gststdimporter.h"
 #include "timing/gststdnow.h"
 
@@ -227,7 +228,9 @@ gst_std_capture_queue_refill (
     if (i == QUEUE_TRIES)
       return FALSE;
   }
-  *needs_buffers = self->importer && n_queued (self) < self->reserve;
+  *needs_buffers =
+      (self->importer || self->spec.io_mode == GST_STD_IO_DMABUF) &&
+      n_queued (self) < self->reserve;
   return TRUE;
 }
 
@@ -391,12 +394,14 @@ gst_std_capture_queue_new (
 
   self->node = std_node_ref (node);
   self->spec = *spec;
+  if (spec->io_mode == GST_STD_IO_AUTO && gst_std_dma_drm_in_caps (spec->caps))
+    self->spec.io_mode = GST_STD_IO_DMABUF;
   self->overwrites_lent = std_driver_of (node)->loopback;
   g_mutex_init (&self->lock);
 
   /* Also for read(): it is what switches vivid between raw and sliced VBI. */
   if (!gst_std_io_modes_probe (node, spec->type, &modes, error) ||
-      !(spec->io_mode == GST_STD_IO_AUTO
+      !(self->spec.io_mode == GST_STD_IO_AUTO
               ? set_up_best (self, modes, error)
               : set_up_forced (self, modes, error)) ||
       (self->queue && !std_queue_start (self->queue, error)))

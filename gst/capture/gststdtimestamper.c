@@ -204,6 +204,12 @@ gst_std_timestamper_push (GstStdTimestamper *self,
   return timing.rate_changed ? std_timeline_get_cadence (self->timeline) : NULL;
 }
 
+gboolean
+gst_std_timestamper_is_rate_in_doubt (const GstStdTimestamper *self)
+{
+  return std_timeline_is_rate_in_doubt (self->timeline);
+}
+
 gint64
 gst_std_timestamper_deadline (
     const GstStdTimestamper *self, gint64 late_timeout)

@@ -9,9 +9,6 @@
 #include "common/timing/timeline.h"
 #include "timing/gststdtimemap.h"
 
-#define GST_STD_SIGHT_CONFIRMED STD_SIGNAL_PRESENT
-#define GST_STD_SIGHT_BLIND STD_SIGNAL_ABSENT
-
 /* What is to become one buffer: a frame or, in alternate mode, a field. */
 typedef struct {
   /* The caller owns these buffers. Without the first, the frame is missing. The
@@ -23,9 +20,7 @@ typedef struct {
   guint64 offset;
   gboolean second_field;
   GstClockTime pts, duration;
-  union {
-    StdSignalState signal, sight;
-  };
+  StdSignalState signal;
   gboolean waited; /* the source is not behind the device */
   gboolean jump; /* the signal's phase changed */
 } GstStdItem;
@@ -62,6 +57,9 @@ gboolean gst_std_timestamper_next (GstStdTimestamper *self, GstStdItem *item);
  * another standard's, and otherwise NULL. */
 const StdCadence *gst_std_timestamper_push (GstStdTimestamper *self,
     const GstStdCaptured *captured, gboolean needs_signal);
+
+/* Whether their rate may be about to turn out so. */
+gboolean gst_std_timestamper_is_rate_in_doubt (const GstStdTimestamper *self);
 
 /* When the next frame is @late_timeout late, or G_MAXINT64; and giving it up.
  */

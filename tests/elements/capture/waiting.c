@@ -71,7 +71,7 @@ GST_START_TEST (a_card_that_is_silent_in_the_wrong_standard_is_tried_in_both)
 }
 GST_END_TEST
 
-GST_START_TEST (a_signal_that_is_there_costs_fifteen_frames)
+GST_START_TEST (a_signal_that_is_there_costs_ten_frames)
 {
   g_autoptr (Rig) rig =
       rig_new ("em28xx-tvp5150,norm=PAL,signal=PAL", SOURCE "! fakesink");
@@ -84,8 +84,8 @@ GST_START_TEST (a_signal_that_is_there_costs_fifteen_frames)
     test_pipeline_set_state (rig->pipeline, GST_STATE_READY);
     fail_unless (rig->src.shots->len > sent);
     fail_unless (
-        SHOT (rig->src, sent)->pts >= 2300 * GST_MSECOND + 14 * PAL_PERIOD &&
-        SHOT (rig->src, sent)->pts <= 2300 * GST_MSECOND + 16 * PAL_PERIOD);
+        SHOT (rig->src, sent)->pts >= 2300 * GST_MSECOND + 9 * PAL_PERIOD &&
+        SHOT (rig->src, sent)->pts <= 2300 * GST_MSECOND + 11 * PAL_PERIOD);
     assert_equals_uint64 (
         sim_ioctl_count (rig->card, VIDIOC_STREAMON), round + 1);
   }
@@ -159,7 +159,7 @@ add_waiting_tests (Suite *suite)
       G_N_ELEMENTS (tapes));
   tcase_add_loop_test (tcase,
       a_card_that_is_silent_in_the_wrong_standard_is_tried_in_both, 0, 2);
-  tcase_add_test (tcase, a_signal_that_is_there_costs_fifteen_frames);
+  tcase_add_test (tcase, a_signal_that_is_there_costs_ten_frames);
   tcase_add_test (
       tcase, captions_are_asked_for_only_once_the_standard_is_known);
   tcase_add_test (

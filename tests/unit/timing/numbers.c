@@ -2,7 +2,6 @@
 /* The frame numbers that a timeline gives. */
 #include <math.h>
 
-#include "common/timing/rate-check.h"
 #include "rig.h"
 #include "suites.h"
 
@@ -520,7 +519,7 @@ test_other_rate (void)
   }
   g_test_message ("Known after %.1f frames, and %.0f at most",
       frames.sum / frames.count, frames.max);
-  g_assert_cmpfloat (frames.max, <=, 40);
+  g_assert_cmpfloat (frames.max, <=, 30);
 }
 
 static void
