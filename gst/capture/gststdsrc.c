@@ -24,6 +24,7 @@
 #include "capture/gststdvideocopy.h"
 #include "device/gststdcardaudio.h"
 #include "device/gststdfieldcheck.h"
+#include "memory/gststddmadrm.h"
 #include "shared/gststddebug.h"
 #include "shared/gststddownstream.h"
 #include "shared/gststderror.h"
@@ -51,7 +52,8 @@ struct _GstStdSrc {
 
   /* From set_format(), for the next configure(). */
   GstStdVideoSrcSettings applied;
-  GstStdVideoFormat format;
+  GstStdVideoFormat format; /* with plain caps, even for DMA_DRM */
+  gboolean dma_drm;
 
   /* The streaming thread's, from configure(). */
   GstCaps *caps;
@@ -165,14 +167,28 @@ gst_std_src_get_policy (GstStdBaseSrc *base)
     muxer || properties.renegotiate == GST_STD_RENEGOTIATE_NEVER };
 }
 
+static gboolean
+can_give_dmabufs (GstStdSrc *self, const StdNode *node)
+{
+  g_auto (GstStdSettings) settings =
+      gst_std_binding_get_settings (self->binding);
+
+  return gst_std_io_mode_is_dmabuf (settings.io_mode) ||
+      (settings.io_mode == GST_STD_IO_AUTO &&
+          std_queue_can_export (node, std_format_buffer_type (node, ROLE)));
+}
+
 static GstCaps *
 gst_std_src_probe_caps (GstStdBaseSrc *base, const StdNode *node,
     const StdStandard *standard, gboolean native)
 {
   const GstStdSrcProperties properties = get_properties (GST_STD_SRC (base));
-
-  return gst_std_video_format_probe_caps (
+  GstCaps *caps = gst_std_video_format_probe_caps (
       node, standard, &properties.video, native);
+
+  if (can_give_dmabufs (GST_STD_SRC (base), node))
+    gst_caps_append (caps, gst_std_dma_drm_from_plain (caps));
+  return caps;
 }
 
 static StdCadence
@@ -208,7 +224,7 @@ emit_prepare_format (GstElement *element, const StdNode *node, GstCaps *caps)
 }
 
 static gboolean
-gst_std_src_set_format (GstStdBaseSrc *base, const StdNode *node,
+set_plain_format (GstStdBaseSrc *base, const StdNode *node,
     const StdTuning *tuning, GstCaps *peer, GstStdStream *stream,
     GError **error)
 {
@@ -255,6 +271,31 @@ gst_std_src_set_format (GstStdBaseSrc *base, const StdNode *node,
   return TRUE;
 }
 
+/* Plain caps come first, whatever downstream prefers. */
+static gboolean
+gst_std_src_set_format (GstStdBaseSrc *base, const StdNode *node,
+    const StdTuning *tuning, GstCaps *peer, GstStdStream *stream,
+    GError **error)
+{
+  GstStdSrc *self = GST_STD_SRC (base);
+  g_autoptr (GstCaps) plain = gst_std_dma_drm_to_plain (peer);
+  g_autoptr (GError) failure = NULL;
+
+  if (set_plain_format (base, node, tuning, peer, stream, &failure)) {
+    self->dma_drm = FALSE;
+    return TRUE;
+  }
+  if (!failure && !gst_caps_is_empty (plain) && can_give_dmabufs (self, node) &&
+      set_plain_format (base, node, tuning, plain, stream, &failure)) {
+    self->dma_drm = TRUE;
+    gst_caps_take (&stream->caps, gst_std_dma_drm_from_plain (stream->caps));
+    return TRUE;
+  }
+  if (failure)
+    g_propagate_error (error, g_steal_pointer (&failure));
+  return FALSE;
+}
+
 static void
 gst_std_src_revert (GstStdBaseSrc *base)
 {
@@ -271,6 +312,8 @@ gst_std_src_configure (GstStdBaseSrc *base, gboolean video_meta, GError **error)
   GstStdSrc *self = GST_STD_SRC (base);
   const GstStdSrcProperties properties = get_properties (self);
   const GstStdVideoFormat *format = &self->format;
+  g_auto (GstStdSettings) settings =
+      gst_std_binding_get_settings (self->binding);
 
   if (!self->caps || !gst_caps_is_equal (self->caps, format->caps)) {
     if (format->warning)
@@ -286,8 +329,12 @@ gst_std_src_configure (GstStdBaseSrc *base, gboolean video_meta, GError **error)
 
   if (!self->video_copy)
     self->video_copy = gst_std_video_copy_new ();
-  gst_std_video_copy_configure (
-      self->video_copy, &format->picture, self->caps, video_meta);
+  gst_std_video_copy_configure (self->video_copy, &format->picture, self->caps,
+      video_meta || self->dma_drm);
+  if ((self->dma_drm || gst_std_io_mode_is_dmabuf (settings.io_mode)) &&
+      !gst_std_video_copy_require_dmabuf (self->video_copy, GST_ELEMENT (self),
+          self->binding, properties.fill != GST_STD_FILL_NONE, error))
+    return FALSE;
   self->timecode_source = properties.timecode;
   self->keeps_last_frame = properties.fill == GST_STD_FILL_REPEAT ||
       (properties.fill == GST_STD_FILL_BLACK &&

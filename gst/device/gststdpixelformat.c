@@ -2,6 +2,7 @@
 #include "device/gststdpixelformat.h"
 
 #include "common/device/control.h"
+#include "memory/gststddmadrm.h"
 
 #define RAW(v4l2, gst)                                                    \
   {                                                                       \
@@ -149,6 +150,7 @@ build_template (gpointer unused)
       alternate, "interlace-mode", G_TYPE_STRING, "alternate", NULL);
   gst_caps_append (caps, alternate);
   gst_caps_append (caps, gst_caps_simplify (others));
+  gst_caps_append (caps, gst_std_dma_drm_from_plain (caps));
   GST_MINI_OBJECT_FLAG_SET (caps, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
   return caps;
 }
