@@ -56,7 +56,9 @@ static const StdDriver drivers[] = {
       .completes_at_next_frame = TRUE },
   /* A buffer ends with the field that goes to row 0. */
   { "usbtv", "usb/usbtv/usbtv-video.c", BOTTOM_FIRST },
-  { "uvcvideo", "usb/uvc/uvc_v4l2.c" },
+  /* It calls all video progressive, and leaves the weaving to the stick. The
+   * order is a guess, from what most of the other drivers do. */
+  { "uvcvideo", "usb/uvc/uvc_v4l2.c", TOP_FIRST },
 
   /* Systems on a chip, behind a decoder such as the ADV7180 */
   { "imx-capture", "../staging/media/imx/imx-media-capture.c" },

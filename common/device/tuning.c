@@ -49,6 +49,7 @@ std_tuning_state (StdTuning *tuning, const StdNode *node, v4l2_std_id id)
   tuning->port.stated = id;
   std_standard_get (
       node, &tuning->port, tuning->offered, &tuning->standard, NULL);
+  apply_field_order (std_driver_of (node), &tuning->standard);
 }
 
 void

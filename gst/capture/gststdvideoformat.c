@@ -295,11 +295,25 @@ agree_with_peer (const Context *self, const GstCaps *exact, StdFraction aspect)
   return NULL;
 }
 
+/* A device that presents itself as a webcam says sRGB of television too. */
+static StdFormat
+with_true_colours (const Context *self, const StdFormat *format)
+{
+  StdFormat result = *format;
+
+  if (self->standard.stated && format->colorspace == V4L2_COLORSPACE_SRGB) {
+    result.colorspace = V4L2_COLORSPACE_SMPTE170M;
+    result.transfer = V4L2_XFER_FUNC_709;
+  }
+  return result;
+}
+
 /* The caps of @choice that downstream takes, or NULL. */
 static GstCaps *
 describe (const Context *self, const Choice *choice)
 {
-  const StdFormat *format = &choice->format;
+  const StdFormat labelled = with_true_colours (self, &choice->format);
+  const StdFormat *format = &labelled;
   const gboolean known =
       choice->crop.used.width > 0 && self->standard.kind != STD_SIGNAL_FREE;
   const StdScan scan =

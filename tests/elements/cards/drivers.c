@@ -73,6 +73,23 @@ GST_START_TEST (standards_work_though_no_input_names_them)
 }
 GST_END_TEST
 
+static const char *const outages[] = { "signal=none", "@25,signal=none" };
+
+GST_START_TEST (a_driver_without_a_format_waits_for_the_signal)
+{
+  g_autofree char *card = g_strconcat ("hdpvr,", outages[__i__], NULL);
+  g_autoptr (Rig) rig = rig_new (card, "stdsrc name=src ! fakesink");
+  guint before;
+
+  rig_play (rig, 60);
+  before = rig->src.shots->len;
+  sim_script (rig->card, "signal=PAL");
+  rig_run (rig, 5);
+  fail_unless (rig->src.shots->len > before + 25);
+  fail_if (rig->src.eos);
+}
+GST_END_TEST
+
 static struct v4l2_vbi_format
 vbi_format (const Rig *rig)
 {
@@ -199,6 +216,8 @@ add_driver_cases (Suite *suite)
       G_N_ELEMENTS (signal_cards));
   tcase_add_loop_test (tcase, standards_work_though_no_input_names_them, 0,
       G_N_ELEMENTS (unlisted));
+  tcase_add_loop_test (tcase, a_driver_without_a_format_waits_for_the_signal, 0,
+      G_N_ELEMENTS (outages));
   tcase_add_test (tcase, vbi_lines_are_put_back_and_never_inherited);
   tcase_add_test (tcase, sliced_vbi_has_wss_though_the_default_lines_lack_it);
   tcase_add_test (tcase, vbi_beside_narrow_video_names_the_width);

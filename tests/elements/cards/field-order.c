@@ -45,6 +45,7 @@ static const struct {
   { "stk1160,signal=NTSC", "", TOP },
   { "usbtv", "norm=NTSC", BOTTOM },
   { "usbtv", "norm=PAL", BOTTOM },
+  { "uvc-analog,signal=NTSC", "norm=NTSC", TOP },
   { "generic,field-order=bottom", "field-order=bff", BOTTOM },
 };
 

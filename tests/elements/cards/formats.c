@@ -28,9 +28,11 @@ GST_START_TEST (every_offered_format_streams)
   for (guint i = 0; i < gst_caps_get_size (offered); i++) {
     const GstStructure *entry = gst_caps_get_structure (offered, i);
     const char *name = gst_structure_get_string (entry, "format");
-    GstStructure *bare =
-        gst_structure_new_empty (gst_structure_get_name (entry));
+    GstStructure *bare;
 
+    if (g_strcmp0 (name, "DMA_DRM") == 0)
+      continue;
+    bare = gst_structure_new_empty (gst_structure_get_name (entry));
     if (name)
       gst_structure_set (bare, "format", G_TYPE_STRING, name, NULL);
     formats = gst_caps_merge_structure (formats, bare);

@@ -14,7 +14,7 @@ static const struct {
   { "uvc-analog", "norm=PAL", PAL_JPEG },
   { "uvc-analog", "standard=secam", PAL_JPEG },
   { "uvc-analog,signal=NTSC", "norm=NTSC", NTSC_CAPS },
-  { "uvc-hdmi", "norm=PAL", PAL_CAPS },
+  { "uvc-hdmi", "norm=PAL", PAL_CAPS ",colorimetry=bt601" },
   { "uvc-analog", "norm=PAL ! video/x-raw,width=320",
       "video/x-raw,height=240,framerate=25/1,interlace-mode=progressive" },
   { "uvc-analog", "norm=PAL ! videoconvert",

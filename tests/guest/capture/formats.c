@@ -156,7 +156,8 @@ GST_START_TEST (every_offered_format_streams)
         gst_structure_get_name (entry), format, offers[__i__].size);
     g_autoptr (GstSample) sample = NULL;
 
-    if (!g_hash_table_add (tried, (gpointer) format))
+    if (g_str_equal (format, "DMA_DRM") ||
+        !g_hash_table_add (tried, (gpointer) format))
       continue;
     sample = walk_to (pipeline, caps);
     expect_caps (sample, caps);

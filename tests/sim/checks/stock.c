@@ -8,8 +8,9 @@
 #include <sys/wait.h>
 
 static const char *const raw_cards[] = { "generic", "bttv", "cx88", "saa7134",
-  "cx23885", "em28xx", "stk1160", "usbtv", "au0828", "tw686x", "rcar-vin",
-  "hdmi", "uvcvideo", "generic,mplane,formats=NM12" };
+  "cx23885", "cx231xx", "tw68", "uvc-analog", "uvc-hdmi", "em28xx", "stk1160",
+  "usbtv", "au0828", "tw686x", "rcar-vin", "hdmi", "uvcvideo",
+  "generic,mplane,formats=NM12" };
 
 static const char *const encoders[] = { "jpeg", "mpeg", "dv", "h264", "ivtv" };
 
