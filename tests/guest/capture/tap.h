@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Watches what leaves a source, without holding it up or keeping its buffers.
  *
- * A busy guest loses frames of its own accord, so tests do not expect a number
- * of losses. They expect the account of them to be right. */
+ * vivid drops frames at random, so tests do not expect a number of losses. They
+ * expect the account of them to be right. */
 #pragma once
 
 #include "support.h"

@@ -3,7 +3,7 @@
 #include "rig.h"
 #include "tap.h"
 
-/* The long latency lets the video wait for VBI however busy the guest is. */
+/* The long latency lets the video wait for VBI that starts late. */
 #define COMBINED(video, size, vbi)                            \
   "vbisrc name=vbi " vbi " ! c.vbi  stdsrc name=video " video \
   " ! video/x-raw," size " ! vbicombiner name=c latency=2000000000 ! "
@@ -77,8 +77,6 @@ came_with (TestPipeline *pipeline, GstBuffer *picture, const char *letters)
   }
 }
 
-/* Pairing goes by time, and a starved guest's stamps stray by half a frame. So
- * this asks for a long run of captions in their place, not for all of them. */
 GST_START_TEST (captions_find_their_frames_after_a_late_start_and_fillers)
 {
   g_autoptr (TestPipeline) pipeline =
@@ -97,20 +95,22 @@ GST_START_TEST (captions_find_their_frames_after_a_late_start_and_fillers)
       vbi, gst_element_get_base_time (pipeline->pipeline));
   fail_unless (gst_element_sync_state_with_parent (vbi));
 
-  for (guint i = 0, in_place = 0; in_place < 16; i++) {
+  for (guint i = 0, checked = 0; checked < 48; i++) {
     g_autoptr (GstSample) sample = pull (pipeline);
     GstBuffer *picture = gst_sample_get_buffer (sample);
     const gsize known = text->len;
 
-    fail_unless (i < 2 * PATIENCE, "Captions stay off their frames");
+    fail_unless (i < 2 * PATIENCE, "Only %u captions came", checked);
     append_caption (text, picture);
     if (text->len == known)
       continue;
     fail_unless (strncmp (text->str + known - 2, text->str + known, 2) != 0,
         "A caption was repeated: %s", text->str);
-    if (!GST_BUFFER_FLAG_IS_SET (picture, GST_BUFFER_FLAG_GAP))
-      in_place =
-          came_with (pipeline, picture, text->str + known) ? in_place + 1 : 0;
+    if (GST_BUFFER_FLAG_IS_SET (picture, GST_BUFFER_FLAG_GAP))
+      continue;
+    fail_unless (came_with (pipeline, picture, text->str + known),
+        "Caption %u is not on its own frame: %s", checked, text->str);
+    checked++;
   }
 }
 GST_END_TEST
@@ -225,6 +225,26 @@ GST_START_TEST (both_agree_on_the_standard_whichever_starts_first)
 }
 GST_END_TEST
 
+GST_START_TEST (both_wait_for_the_signal_and_start_in_its_standard)
+{
+  g_autoptr (TestPipeline) pipeline = test_pipeline_new (
+      COMBINED ("wait-for-signal=true", "width=240", "") APPSINK);
+  Tap *video = tap_new (pipeline, "video"), *vbi = tap_new (pipeline, "vbi");
+
+  vivid_set (VIDEO, "Standard Signal Mode", "No Signal");
+  gst_element_set_state (pipeline->pipeline, GST_STATE_PLAYING);
+  expect_message (pipeline, "v4l2std-signal", 0, "present", "false");
+  g_usleep (G_USEC_PER_SEC);
+  fail_unless_equals_int (tap_count_caps (video) + tap_count_caps (vbi), 0);
+
+  vivid_send_standard ("NTSC-M");
+  read_greeting (pipeline);
+  fail_unless_equals_int (tap_count_caps (video), 1);
+  fail_unless_equals_int (tap_count_caps (vbi), 1);
+  test_pipeline_expect_clean (pipeline);
+}
+GST_END_TEST
+
 GST_START_TEST (vbisrc_goes_along_with_the_input_of_stdsrc)
 {
   g_autoptr (TestPipeline) pipeline = NULL;
@@ -249,5 +269,6 @@ add_vbi_video_tests (TCase *tests)
       tests, only_anamorphic_wss_changes_the_caps, 0, G_N_ELEMENTS (vbi_forms));
   tcase_add_loop_test (tests, both_agree_on_the_standard_whichever_starts_first,
       0, 2 * G_N_ELEMENTS (agreements));
+  tcase_add_test (tests, both_wait_for_the_signal_and_start_in_its_standard);
   tcase_add_test (tests, vbisrc_goes_along_with_the_input_of_stdsrc);
 }
