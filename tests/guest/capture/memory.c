@@ -36,6 +36,9 @@ GST_START_TEST (consumer_that_holds_every_buffer_gets_copies)
 {
   g_autoptr (TestPipeline) pipeline = launch_moving (exports[__i__].asked);
   GstElement *source = test_pipeline_get (pipeline, "src");
+  /* Forced DMABUFs come from the driver, which may have only 32. */
+  const gboolean forced = g_str_equal (exports[__i__].asked, "dmabuf");
+  const guint n_held = forced ? 28 : N_HELD;
   GstSample *held[N_HELD];
   guint shifts[N_HELD];
 
@@ -49,12 +52,13 @@ GST_START_TEST (consumer_that_holds_every_buffer_gets_copies)
   expect_stat (source, "io-mode", exports[__i__].used);
   expect_stat (source, "copied", "0");
 
-  for (guint i = 0; i < N_HELD; i++) {
+  for (guint i = 0; i < n_held; i++) {
     held[i] = pull (pipeline);
+    fail_if (forced && !gst_is_dmabuf_memory (memory_of (held[i])));
     shifts[i] = pattern_shift (held[i], 0);
   }
-  fail_unless (get_stat (source, "copied") >= N_HELD - 8);
-  for (guint i = 0; i < N_HELD; i++) {
+  fail_unless (get_stat (source, "copied") >= n_held - 8);
+  for (guint i = 0; i < n_held; i++) {
     fail_unless_equals_int (pattern_shift (held[i], 0), shifts[i]);
     gst_sample_unref (held[i]);
   }

@@ -14,5 +14,6 @@ void connect_loop (guint card);
 
 void add_loop_tests (TCase *tests);
 void add_loopback_tests (TCase *tests);
+void add_m2m_tests (TCase *tests);
 void add_sink_fault_tests (TCase *tests);
 void add_vbi_loop_tests (TCase *tests);

@@ -29,9 +29,8 @@ output_suite (void)
 
   add_group (suite, "loop", add_loop_tests, NULL);
   add_group (suite, "faults", add_sink_fault_tests, add_vbi_loop_tests);
-  /* It needs a module that only build-loopback provides. */
-  if (g_file_test ("/sys/module/v4l2loopback", G_FILE_TEST_EXISTS))
-    add_group (suite, "v4l2loopback", add_loopback_tests, NULL);
+  add_group (suite, "m2m", add_m2m_tests, NULL);
+  add_group (suite, "v4l2loopback", add_loopback_tests, NULL);
   return suite;
 }
 
