@@ -222,8 +222,7 @@ gst_std_base_sink_query (GstBaseSink *base, GstQuery *query)
   if (GST_QUERY_TYPE (query) != GST_QUERY_ACCEPT_CAPS)
     return PARENT->query (base, query);
 
-  /* Caps may leave out fields that have defaults, so they need not be a subset.
-   */
+  /* Caps may omit fields that have defaults, so need not be a subset. */
   gst_query_parse_accept_caps (query, &caps);
   allowed = gst_std_base_sink_get_caps (base, caps);
   gst_query_set_accept_caps_result (query, !gst_caps_is_empty (allowed));

@@ -31,8 +31,7 @@ struct _GstStdBaseSinkClass {
   GstFlowReturn (*render) (
       GstStdBaseSink *self, GstBuffer *buffer, gboolean preroll);
 
-  /* Discards what is kept of earlier buffers. Unlocked, with the device open.
-   */
+  /* Drops the state of earlier buffers. Unlocked, with the device open. */
   void (*flush) (GstStdBaseSink *self);
 };
 

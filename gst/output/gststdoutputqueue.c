@@ -47,7 +47,7 @@ typedef struct {
   gboolean copied, attached;
 } Part;
 
-/* A copy's buffer is ours, and is needed again at once. */
+/* A copy's buffer is unreffed at once, since the next copy may need it. */
 static void
 release (GstStdOutputQueue *self, guint index)
 {
@@ -122,7 +122,7 @@ open_queue (GstStdOutputQueue *self, GstStdIoMode mode, GError **error)
           error);
 }
 
-/* What about the format rules @mode out, or NULL. */
+/* How the driver takes frames, if @mode cannot deliver them so; or NULL. */
 static const char *
 find_unsupported_layout (const GstStdOutputQueue *self, GstStdIoMode mode)
 {

@@ -64,8 +64,8 @@ allow_any_scan_and_aspect (GstCaps *caps)
   return caps;
 }
 
-/* A driver tells its sizes only for the standard that it is set to, but a
- * scaler that one analog standard has, the others have too. */
+/* A driver lists its sizes only for its current standard. If it scales in that
+ * one, it is taken to scale in the other analog standards too. */
 static void
 append_scaled (
     GstCaps *caps, const GstCaps *scaled, const StdStandard *standard)
@@ -220,8 +220,7 @@ find_field (const StdNode *node, const StdFormat *frames,
 
     if (!std_format_try (node, ROLE, &format, NULL))
       continue;
-    /* NONE for the first choice keeps the order, and the later ones may copy.
-     */
+    /* NONE keeps the order too, and later choices may need a copy. */
     if (format.field == choices[i] ||
         (i == 0 && format.field == V4L2_FIELD_NONE))
       return format.field;
@@ -331,8 +330,7 @@ gst_std_sink_format_set (GstStdBinding *binding, const StdNode *node,
   return TRUE;
 }
 
-/* Sets the default too, since the driver keeps an earlier program's rectangle.
- */
+/* Also sets the default, as the driver keeps the last program's rectangle. */
 static gboolean
 set_rectangle (const StdNode *node, guint32 whole_target, guint32 target,
     const struct v4l2_rect *wanted)

@@ -43,8 +43,8 @@ struct _GstStdVbiSink {
   gint services; /* atomic */
   gboolean was_async; /* before the sink was found to have no input */
 
-  /* The streaming thread's own. A picture takes the first converter to become
-   * samples, and everything the second to become lines. */
+  /* The streaming thread's own. @to_samples converts a picture to raw samples,
+   * and @to_lines converts any input to sliced lines. */
   GstStdVbiInfo info;
   guint lines; /* the system that they are set up for; 0 if they are not */
   GstStdVbiConverter *to_samples, *to_lines;

@@ -29,8 +29,7 @@ struct GstStdVbiWriter {
   /* As the device is set. */
   guint lines;
   gboolean has_raw;
-  StdVbiServices
-      unrequested; /* that the sliced interface could carry as well */
+  StdVbiServices unrequested; /* but the sliced interface has them */
   struct v4l2_sliced_vbi_format sliced;
   StdVbiLayout layout;
   StdVbiRenderer *renderer; /* NULL with the sliced interface */

@@ -303,8 +303,7 @@ drop_field (GstStdVideoSink *self, GstBuffer *buffer)
   gst_std_message_queue_post (&messages, GST_ELEMENT (self));
 }
 
-/* The second field of a later frame starts three fields or more after @first.
- */
+/* A later frame's second field starts at least three fields after @first. */
 static gboolean
 are_one_frame (GstBuffer *first, GstBuffer *second)
 {

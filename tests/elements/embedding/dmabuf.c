@@ -183,15 +183,29 @@ GST_START_TEST (a_shortage_of_dmabufs_is_never_silent)
 }
 GST_END_TEST;
 
+static GstPadProbeReturn
+expect_dmabuf (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
+{
+  fail_if (!gst_is_dmabuf_memory (gst_buffer_peek_memory (info->data, 0)));
+  return GST_PAD_PROBE_OK;
+}
+
+/* It fills in for the frames that it has no buffers for meanwhile. */
 GST_START_TEST (an_importing_source_waits_for_the_sinks_dmabufs)
 {
   sim_add ("generic,picture=none");
   SimCard *output = sim_add ("output,record=none,@20,unplug,for=20");
-  g_autoptr (TestPipeline) pipeline = test_pipeline_launch (
-      "stdsrc name=src io-mode=dmabuf-import ! video/x-raw,format=YUY2 ! "
-      "videosink name=sink io-mode=dmabuf buffers=16");
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_new ("stdsrc name=src fill=black io-mode=dmabuf-import ! "
+                         "video/x-raw,format=YUY2 ! "
+                         "videosink name=sink io-mode=dmabuf buffers=16");
 
+  gst_pad_add_probe (test_pipeline_get (pipeline, "src")->srcpads->data,
+      GST_PAD_PROBE_TYPE_BUFFER, expect_dmabuf, NULL, NULL);
+  test_pipeline_set_state (pipeline, GST_STATE_PLAYING);
   g_usleep (100 * FRAME_TIME);
+  ck_assert_uint_gt (get_stat (pipeline, "src", "filled"), 0);
+
   const guint64 before = sim_state (output).streams[SIM_VIDEO].transferred;
   const guint64 copied = get_stat (pipeline, "sink", "copied");
 
