@@ -63,27 +63,33 @@ report_range (const char *name, double noise_factor)
 static void
 report_false_lines (void)
 {
-  guint n_rows = 0, n_false = 0;
+  guint n_rows = 0, n_false[2] = { 0 };
 
   for (guint32 seed = 0; seed < 4 * N_TAPES; seed++) {
     g_auto (Tape) tape = tape_new (seed % STD_VBI_N_CARDS,
         seed % 3 ? STD_VBI_TELETEXT_B : STD_VBI_NABTS, seed);
     g_autoptr (StdVbiRecovery) recovery = std_vbi_recovery_new (&tape.layout);
+    g_autoptr (StdVbiRecovery) repeats = std_vbi_recovery_new (&tape.layout);
     gsize size = std_vbi_layout_row_size (&tape.layout);
     g_autofree guint8 *rows = g_malloc (TAPE_FRAME_ROWS * size);
     StdVbiLine lines[TAPE_FRAME_ROWS];
 
     tape.wear = tape_random_wear (tape.rand);
     tape_play (&tape, recovery, 2, TAPE_FRAME_ROWS, 0);
+    std_vbi_recovery_use_repeats (repeats);
+    tape_play (&tape, repeats, 2, TAPE_FRAME_ROWS, 0);
     for (guint frame = 0; frame < 80; frame++, n_rows += TAPE_FRAME_ROWS) {
       for (guint row = 0; row < TAPE_FRAME_ROWS; row++)
         tape_record_other (&tape, frame % N_OTHERS, &rows[row * size]);
-      n_false += tape_read_frame (
+      n_false[0] += tape_read_frame (
           recovery, &tape.layout, rows, TAPE_FRAME_ROWS, lines);
+      n_false[1] +=
+          tape_read_frame (repeats, &tape.layout, rows, TAPE_FRAME_ROWS, lines);
     }
   }
 
-  printf ("%u false lines in %u rows without Teletext\n", n_false, n_rows);
+  printf ("%u false lines in %u rows without Teletext, and %u with repeats\n",
+      n_false[0], n_rows, n_false[1]);
 }
 
 int

@@ -2,8 +2,7 @@
 /* The figures for recovery=repeats in docs/tape-recovery.md, beside those for
  * recovery=auto and for a vote on its packets. All the input is seeded.
  *
- * The argument, 10 if there is none, is the minutes of tape over which memory
- * is measured. */
+ * With an argument, only memory is measured, over that many minutes of tape. */
 #include <stdio.h>
 
 #include "tests/bench/recovery/deck.h"
@@ -212,12 +211,15 @@ report_memory (guint minutes)
   for (guint i = 0, total = 0; i < G_N_ELEMENTS (stages); i++) {
     guint n_frames = stages[i] * FRAMES_PER_MINUTE;
     double start = usage_thread_microseconds ();
+    double n_rows = (double) n_frames * recording->n_rows;
+    guint n_found = recording_loop (recording, slicer, n_frames);
 
-    recording_loop (recording, slicer, n_frames);
     total += stages[i];
-    printf ("After %3u minutes of new lines: %5.1f MB, %4.1f us a line\n",
+    printf ("After %3u minutes of new lines: %5.1f MB, %4.1f us a line, "
+            "%4.1f%% found\n",
         total, usage_megabytes () - before,
-        (usage_thread_microseconds () - start) / n_frames / recording->n_rows);
+        (usage_thread_microseconds () - start) / n_rows,
+        100 * n_found / n_rows);
   }
 }
 
@@ -225,6 +227,8 @@ int
 main (int argc, char **argv)
 {
   report_memory (argc > 1 ? g_ascii_strtoull (argv[1], NULL, 10) : 10);
+  if (argc > 1)
+    return 0;
 
   printf ("\n%-32s %-29s | %-29s | %5s | %5s %5s\n", "Percent exact",
       "auto, rounds 1 to 5", "repeats, rounds 1 to 5", "vote", "us", "ratio");
