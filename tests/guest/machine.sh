@@ -50,8 +50,12 @@ add_module() {
   fi
   # Such as udmabuf, which is built in and has no module's name.
   ! grep -qix "CONFIG_${module//-/_}=y" "$kernel/boot/config-$release" || return 0
-  plan=$(modprobe -C /dev/null -d "$kernel" -S "$release" -D "$module" \
-    2>/dev/null) || die "Linux $release has no module $module"
+  if [[ $module == */* ]] || ! plan=$(modprobe -C /dev/null -d "$kernel" \
+    -S "$release" -D "$module" 2>/dev/null); then
+    file=$("$here/build-modules" "$module") || exit
+    add_module "$folder" "$file" "$options"
+    return
+  fi
   mapfile -t files < <(sed -n 's/^insmod \(.*[^ ]\) *$/\1/p' <<<"$plan")
   ((${#files[@]})) || return 0 # It is built in.
   for file in "${files[@]::${#files[@]}-1}"; do
