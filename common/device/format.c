@@ -126,8 +126,9 @@ fail (const StdNode *node, int code, const char *action, GError **error)
   if (code != EFAULT || !std_driver_of (node)->format_needs_signal)
     return std_node_fail (node, code, action, error);
   g_set_error (error, STD_ERROR, STD_ERROR_NO_SIGNAL,
-      "Cannot %s on %s (%s) while its input has no signal. Start the player, "
-      "and check \"input\".",
+      "Cannot %s on %s (%s) while its input has no signal. Check \"input\", "
+      "and "
+      "start the player first or set wait-for-signal=true.",
       action, node->path, node->identity.card);
   return FALSE;
 }

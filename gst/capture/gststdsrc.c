@@ -48,10 +48,10 @@ struct _GstStdSrc {
 
   /* Under the object lock. */
   GstStdSrcProperties properties;
+  GstStdVideoSrcSettings applied; /* by the last set_format() */
   struct v4l2_rect bounds;
 
   /* From set_format(), for the next configure(). */
-  GstStdVideoSrcSettings applied;
   GstStdVideoFormat format; /* with plain caps, even for DMA_DRM */
   gboolean dma_drm;
 
@@ -251,7 +251,9 @@ set_plain_format (GstStdBaseSrc *base, const StdNode *node,
   gst_std_video_format_clear (&self->format);
   self->format = format;
   format = (GstStdVideoFormat){ 0 };
+  GST_OBJECT_LOCK (self);
   self->applied = video;
+  GST_OBJECT_UNLOCK (self);
   GST_INFO_OBJECT (self,
       "Set %" GST_FOURCC_FORMAT " at %ux%u in field %d with a stride of %u; "
       "the field order is %s",

@@ -154,8 +154,11 @@ gst_std_settings_install (GObjectClass *klass, StdRole role)
           NULL, retunes));
   g_object_class_install_property (klass, PROP_NORM,
       g_param_spec_enum ("norm", "Norm",
-          "The television standard; a named one is kept whatever the signal "
-          "does",
+          role == STD_ROLE_VIDEO_CAPTURE
+              ? "The television standard; a named one is kept whatever the "
+                "signal does, and says what a device without standards receives"
+              : "The television standard; a named one is kept whatever the "
+                "signal does",
           GST_TYPE_STD_NORM, GST_STD_NORM_AUTO, retunes));
   g_object_class_install_property (klass, PROP_STANDARD,
       g_param_spec_string ("standard", "Standard",

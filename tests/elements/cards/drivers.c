@@ -73,20 +73,11 @@ GST_START_TEST (standards_work_though_no_input_names_them)
 }
 GST_END_TEST
 
-static const char *const outages[] = { "signal=none", "@25,signal=none" };
-
-GST_START_TEST (a_driver_without_a_format_waits_for_the_signal)
+GST_START_TEST (a_driver_with_no_format_without_a_signal_names_the_way_out)
 {
-  g_autofree char *card = g_strconcat ("hdpvr,", outages[__i__], NULL);
-  g_autoptr (Rig) rig = rig_new (card, "stdsrc name=src ! fakesink");
-  guint before;
+  g_autoptr (Rig) rig = rig_new ("hdpvr,signal=none", "stdsrc ! fakesink");
 
-  rig_play (rig, 60);
-  before = rig->src.shots->len;
-  sim_script (rig->card, "signal=PAL");
-  rig_run (rig, 5);
-  fail_unless (rig->src.shots->len > before + 25);
-  fail_if (rig->src.eos);
+  rig_expect_error (rig, "has no signal", "wait-for-signal", NULL);
 }
 GST_END_TEST
 
@@ -216,8 +207,8 @@ add_driver_cases (Suite *suite)
       G_N_ELEMENTS (signal_cards));
   tcase_add_loop_test (tcase, standards_work_though_no_input_names_them, 0,
       G_N_ELEMENTS (unlisted));
-  tcase_add_loop_test (tcase, a_driver_without_a_format_waits_for_the_signal, 0,
-      G_N_ELEMENTS (outages));
+  tcase_add_test (
+      tcase, a_driver_with_no_format_without_a_signal_names_the_way_out);
   tcase_add_test (tcase, vbi_lines_are_put_back_and_never_inherited);
   tcase_add_test (tcase, sliced_vbi_has_wss_though_the_default_lines_lack_it);
   tcase_add_test (tcase, vbi_beside_narrow_video_names_the_width);
