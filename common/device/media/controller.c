@@ -206,8 +206,7 @@ setup_link (const StdController *self, const StdLink *link, guint32 flags)
 int
 std_controller_enable (StdController *self, const StdRoute *route)
 {
-  g_autoptr (GPtrArray) changes =
-      std_route_list_changes (route, self->topology);
+  g_autoptr (GPtrArray) changes = std_route_list_changes (route);
   guint done = 0;
   int code = 0;
 

@@ -318,8 +318,8 @@ fail_route (const StdNode *node, GError *cause, GError **error)
   if (cause->code != STD_ERROR_BUSY)
     advice = self->read_only
         ? "With norm=none the links and pads are left alone: set norm=auto"
-        : "If the driver takes them all the same, set the pads with media-ctl "
-          "and use norm=none";
+        : "media-ctl can change the links and pads, and norm=none keeps them "
+          "so";
   g_set_error (error, STD_ERROR, cause->code,
       "%s (%s) cannot capture from \"%s\" through %s. %s %s.", node->path,
       node->identity.card, std_route_name (get_route (self, self->input)),
@@ -388,9 +388,11 @@ std_media_has_source (const StdNode *node)
   LOCKED (self);
   for (guint i = 0; i < count_routes (self); i++) {
     const StdFormats formats = get_formats (self, get_route (self, (gint) i));
-    g_autoptr (GArray) plans = std_pads_list_plans (&formats.pads, NULL);
+    g_autoptr (GError) refusal = NULL;
 
-    if (plans->len > 0)
+    g_array_unref (std_pads_list_plans (&formats.pads, &refusal));
+    /* The i.MX6's receiver tries no format until its links are enabled. */
+    if (!g_error_matches (refusal, STD_ERROR, STD_ERROR_SETTINGS))
       return TRUE;
   }
   return FALSE;

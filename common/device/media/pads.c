@@ -133,7 +133,7 @@ is_same (const PadFormat *a, const PadFormat *b)
 }
 
 /* Takes @format over @link and through the entity that it leads to, as far as
- * that entity's pad @out. */
+ * that entity's pad @out if there is one. */
 static gboolean
 cross (const StdPads *self, Walk walk, const StdLink *link, const StdPad *out,
     PadFormat *format, GError **error)
@@ -159,7 +159,7 @@ cross (const StdPads *self, Walk walk, const StdLink *link, const StdPad *out,
 
     return fail_link (link, format, text, error);
   }
-  return get_format (self, out, which, format, error);
+  return !out || get_format (self, out, which, format, error);
 }
 
 /* Turns @format from the source's into the last pad's. */
@@ -168,13 +168,30 @@ carry (const StdPads *self, Walk walk, PadFormat *format, GError **error)
 {
   const StdRoute *route = self->route;
 
-  for (guint i = route->first; i + 1 < route->n_links; i++) {
+  for (guint i = route->first; i < route->n_links; i++) {
+    const StdPad *out =
+        i + 1 < route->n_links ? &route->links[i + 1]->source : NULL;
+
     if (route->links[i]->sink.entity->kind == STD_ENTITY_SUBDEV &&
-        !cross (self, walk, route->links[i], &route->links[i + 1]->source,
-            format, error))
+        !cross (self, walk, route->links[i], out, format, error))
       return FALSE;
   }
   return TRUE;
+}
+
+static gboolean
+ends_at_node (const StdPads *self)
+{
+  return std_route_last (self->route)->sink.entity->kind == STD_ENTITY_VIDEO;
+}
+
+static StdPads
+get_branch (const StdPads *self, const GArray *branches, guint index)
+{
+  StdPads branch = *self;
+
+  branch.route = &g_array_index (branches, StdRoute, index);
+  return branch;
 }
 
 static int
@@ -252,12 +269,28 @@ try_route (const StdPads *self, StdPlan *plan, GError **error)
   plan->last = plan->source;
   if (!carry (self, WALK_TRY, &plan->last, error))
     return FALSE;
+  if (!ends_at_node (self))
+    return TRUE;
   ask_node (self, plan);
   if (plan->n_fourccs > 0)
     return TRUE;
   node = g_strdup_printf ("any pixel format of \"%s\":%u",
       link->sink.entity->name, link->sink.index);
   return fail_link (link, &plan->last, node, error);
+}
+
+static gboolean
+suits_branches (const StdPads *self, const StdPlan *plan)
+{
+  g_autoptr (GArray) branches = std_route_list_branches (self->route);
+
+  for (guint i = 0; i < branches->len; i++) {
+    const StdPads branch = get_branch (self, branches, i);
+
+    if (!try_route (&branch, &(StdPlan){ .source = plan->source }, NULL))
+      return FALSE;
+  }
+  return TRUE;
 }
 
 /* The source's media bus codes, with @present first. */
@@ -289,8 +322,9 @@ compare_plans (gconstpointer a, gconstpointer b)
       (gint) ((const StdPlan *) b)->fields;
 }
 
-GArray *
-std_pads_list_plans (const StdPads *self, GError **error)
+/* With @all_branches, only the plans that every branch takes too. */
+static GArray *
+list_plans (const StdPads *self, gboolean all_branches, GError **error)
 {
   GArray *plans = g_array_new (FALSE, FALSE, sizeof (StdPlan));
   g_autoptr (GError) refusal = NULL;
@@ -312,7 +346,8 @@ std_pads_list_plans (const StdPads *self, GError **error)
 
     if (!try_source (self, g_array_index (codes, guint32, i / n_fields),
             fields[i % n_fields], &plan.source) ||
-        !try_route (self, &plan, refusal ? NULL : &refusal))
+        !try_route (self, &plan, refusal ? NULL : &refusal) ||
+        (all_branches && !suits_branches (self, &plan)))
       continue;
     g_array_append_val (plans, plan);
     if (self->kind == STD_SIGNAL_FREE)
@@ -320,9 +355,22 @@ std_pads_list_plans (const StdPads *self, GError **error)
   }
 
   g_array_sort (plans, compare_plans);
-  if (plans->len == 0)
+  if (plans->len == 0 && refusal)
     g_propagate_error (error, g_steal_pointer (&refusal));
   return plans;
+}
+
+/* Not every driver validates the branches, so one that refuses is no reason to
+ * give up yet. */
+GArray *
+std_pads_list_plans (const StdPads *self, GError **error)
+{
+  GArray *plans = list_plans (self, TRUE, NULL);
+
+  if (plans->len > 0)
+    return plans;
+  g_array_unref (plans);
+  return list_plans (self, FALSE, error);
 }
 
 gboolean
@@ -339,24 +387,9 @@ std_pads_read (const StdPads *self, StdPlan *plan, GError **error)
       !get_format (
           self, &route->links[last]->source, ACTIVE, &plan->last, error))
     return FALSE;
-  ask_node (self, plan);
+  if (ends_at_node (self))
+    ask_node (self, plan);
   return TRUE;
-}
-
-gboolean
-std_pads_apply (const StdPads *self, const StdPlan *plan, GError **error)
-{
-  const StdPad *pad = std_route_source (self->route);
-  PadFormat format = { 0 };
-
-  if (!get_format (self, pad, ACTIVE, &format, error))
-    return FALSE;
-  if (!is_same (&format, &plan->source)) {
-    format = plan->source;
-    if (!set_format (self, pad, ACTIVE, &format, error))
-      return FALSE;
-  }
-  return carry (self, WALK_APPLY, &format, error);
 }
 
 static gboolean
@@ -369,11 +402,71 @@ has_fourcc (const StdPlan *plan, guint32 fourcc)
   return FALSE;
 }
 
+/* Reads the node's @format, and holds it against @plan. */
+static gboolean
+node_matches (
+    const StdPads *self, const StdPlan *plan, struct v4l2_format *format)
+{
+  const struct v4l2_pix_format *pix = &format->fmt.pix;
+  struct v4l2_format fitted;
+
+  *format = (struct v4l2_format){ .type = self->type };
+  if (call_node (self, VIDIOC_G_FMT, format) != 0)
+    return TRUE;
+  fitted = *format;
+  std_plan_fit_format (plan, TRUE, &fitted);
+  return has_fourcc (plan, pix->pixelformat) &&
+      pix->width == fitted.fmt.pix.width &&
+      pix->height == fitted.fmt.pix.height &&
+      pix->field == fitted.fmt.pix.field;
+}
+
+/* If this fails and the driver minds, std_pads_validate() reports it. */
+static void
+apply_to_branch (const StdPads *branch, PadFormat source)
+{
+  struct v4l2_format format;
+  StdPlan plan;
+
+  if (carry (branch, WALK_APPLY, &source, NULL) && ends_at_node (branch) &&
+      std_pads_read (branch, &plan, NULL) && plan.n_fourccs > 0 &&
+      !node_matches (branch, &plan, &format)) {
+    format = (struct v4l2_format){ .type = branch->type };
+    std_plan_fit_format (&plan, FALSE, &format);
+    call_node (branch, VIDIOC_S_FMT, &format);
+  }
+}
+
 gboolean
-std_pads_validate (const StdPads *self, GError **error)
+std_pads_apply (const StdPads *self, const StdPlan *plan, GError **error)
+{
+  g_autoptr (GArray) branches = std_route_list_branches (self->route);
+  const StdPad *pad = std_route_source (self->route);
+  PadFormat source = { 0 }, carried;
+
+  if (!get_format (self, pad, ACTIVE, &source, error))
+    return FALSE;
+  if (!is_same (&source, &plan->source)) {
+    source = plan->source;
+    if (!set_format (self, pad, ACTIVE, &source, error))
+      return FALSE;
+  }
+  carried = source;
+  if (!carry (self, WALK_APPLY, &carried, error))
+    return FALSE;
+  for (guint i = 0; i < branches->len; i++) {
+    const StdPads branch = get_branch (self, branches, i);
+
+    apply_to_branch (&branch, source);
+  }
+  return TRUE;
+}
+
+static gboolean
+validate_route (const StdPads *self, GError **error)
 {
   const StdLink *link = std_route_last (self->route);
-  struct v4l2_format format = { .type = self->type }, fitted;
+  struct v4l2_format format;
   const struct v4l2_pix_format *pix = &format.fmt.pix;
   g_autofree char *node = NULL;
   PadFormat carried;
@@ -384,22 +477,29 @@ std_pads_validate (const StdPads *self, GError **error)
   carried = plan.source;
   if (!carry (self, WALK_READ, &carried, error))
     return FALSE;
-  if (call_node (self, VIDIOC_G_FMT, &format) != 0)
+  if (!ends_at_node (self) || node_matches (self, &plan, &format))
     return TRUE;
 
-  fitted = format;
-  std_plan_fit_format (&plan, TRUE, &fitted);
-  if (has_fourcc (&plan, pix->pixelformat) &&
-      pix->width == fitted.fmt.pix.width &&
-      pix->height == fitted.fmt.pix.height &&
-      pix->field == fitted.fmt.pix.field)
-    return TRUE;
   node = g_strdup_printf ("\"%s\":%u [%c%c%c%c/%ux%u field:%s]",
       link->sink.entity->name, link->sink.index, pix->pixelformat & 0x7f,
       pix->pixelformat >> 8 & 0x7f, pix->pixelformat >> 16 & 0x7f,
       pix->pixelformat >> 24 & 0x7f, pix->width, pix->height,
       field_name (pix->field));
   return fail_link (link, &plan.last, node, error);
+}
+
+gboolean
+std_pads_validate (const StdPads *self, GError **error)
+{
+  g_autoptr (GArray) branches = std_route_list_branches (self->route);
+  gboolean valid = validate_route (self, error);
+
+  for (guint i = 0; valid && i < branches->len; i++) {
+    const StdPads branch = get_branch (self, branches, i);
+
+    valid = validate_route (&branch, error);
+  }
+  return valid;
 }
 
 const StdPlan *

@@ -47,8 +47,9 @@ GArray *std_pads_list_plans (const StdPads *self, GError **error);
 /* The plan that the pads are set to, whether or not it validates. */
 gboolean std_pads_read (const StdPads *self, StdPlan *plan, GError **error);
 
-/* Sets the source to @plan and carries its format down. Only pads that disagree
- * are written, so a scaler or a crop that was set up for this format stays. */
+/* Sets the source to @plan and carries its format down, along the branches too.
+ * Only pads that disagree are written, so a scaler or a crop that was set up
+ * for this format stays. */
 gboolean std_pads_apply (
     const StdPads *self, const StdPlan *plan, GError **error);
 

@@ -3,6 +3,7 @@
 
 /* The number of paths can grow exponentially. Boards have a few hundred. */
 #define MAX_STEPS 100000
+#define MAX_BRANCHES 64
 
 typedef struct {
   const StdTopology *topology;
@@ -48,7 +49,7 @@ can_be_origin (const StdEntity *entity)
 static void
 record_path (Search *self, const StdEntity *origin)
 {
-  StdRoute route = { .n_links = self->length };
+  StdRoute route = { self->topology, .n_links = self->length };
   StdRoute *known = &self->best[origin - self->topology->entities];
 
   for (guint i = 0; i < route.n_links; i++)
@@ -148,8 +149,9 @@ competes (const StdLink *link, const StdLink *own)
 }
 
 GPtrArray *
-std_route_list_changes (const StdRoute *route, const StdTopology *topology)
+std_route_list_changes (const StdRoute *route)
 {
+  const StdTopology *topology = route->topology;
   GPtrArray *changes = g_ptr_array_new ();
 
   for (guint i = 0; i < route->n_links; i++) {
@@ -167,6 +169,57 @@ std_route_list_changes (const StdRoute *route, const StdTopology *topology)
     g_ptr_array_add (changes, (gpointer) own);
   }
   return changes;
+}
+
+static gboolean
+passes (const StdRoute *route, const StdEntity *entity)
+{
+  for (guint i = 0; i < route->n_links; i++) {
+    if (route->links[i]->source.entity == entity)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+/* Appends each way in which @branch goes on over @link. */
+static void
+walk_downstream (StdRoute branch, const StdLink *link, GArray *branches)
+{
+  const guint known = branches->len;
+
+  branch.links[branch.n_links++] = link;
+  for (guint i = 0; i < branch.topology->n_links; i++) {
+    const StdLink *next = &branch.topology->links[i];
+
+    if (next->source.entity == link->sink.entity &&
+        std_link_is_enabled (next) && are_joined (&link->sink, &next->source) &&
+        !passes (&branch, next->sink.entity) &&
+        branch.n_links < STD_ROUTE_MAX_LINKS && branches->len < MAX_BRANCHES)
+      walk_downstream (branch, next, branches);
+  }
+  if (branches->len == known)
+    g_array_append_val (branches, branch);
+}
+
+GArray *
+std_route_list_branches (const StdRoute *route)
+{
+  GArray *branches = g_array_new (FALSE, FALSE, sizeof (StdRoute));
+  StdRoute stem = *route;
+
+  for (stem.n_links = route->first; stem.n_links < route->n_links;
+       stem.n_links++) {
+    const StdLink *own = route->links[stem.n_links];
+
+    for (guint i = 0; i < route->topology->n_links; i++) {
+      const StdLink *link = &route->topology->links[i];
+
+      if (link != own && link->source.entity == own->source.entity &&
+          link->source.index == own->source.index && std_link_is_enabled (link))
+        walk_downstream (stem, link, branches);
+    }
+  }
+  return branches;
 }
 
 const char *

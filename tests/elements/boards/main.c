@@ -9,6 +9,9 @@ boards_suite (void)
   Suite *suite = suite_create ("boards");
 
   add_discovery_tests (suite);
+  add_route_tests (suite);
+  add_decoder_tests (suite);
+  add_hdmi_tests (suite);
   return suite;
 }
 

@@ -143,6 +143,12 @@ sim_board_video_ioctl (SimFile *file, guint32 request, void *arg)
   struct v4l2_capability *capability = arg;
   struct v4l2_input *input = arg;
 
+  /* Like the i.MX6's, which is older than V4L2_CAP_IO_MC. */
+  if (sim_file_traits (file)->input_list == SIM_INPUT_LIST_NONE &&
+      (request == VIDIOC_QUERYCAP || request == VIDIOC_ENUMINPUT ||
+          request == VIDIOC_G_INPUT))
+    return sim_ioctl (file, request, arg);
+
   switch (request) {
     case VIDIOC_QUERYCAP:
       sim_ioctl (file, request, arg);

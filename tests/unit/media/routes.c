@@ -55,7 +55,7 @@ test_board (gconstpointer data)
     g_assert_cmpint (
         std_route_source (route)->entity->kind, ==, STD_ENTITY_SUBDEV);
     if (i + 1 == routes->len)
-      changes = std_route_list_changes (route, topology);
+      changes = std_route_list_changes (route);
   }
   for (guint i = 0; changes && i < changes->len; i++) {
     const StdLink *link = changes->pdata[i];
@@ -83,6 +83,26 @@ test_consumers (void)
   g_assert_cmpuint (of_decoder->len, ==, 2);
   g_assert_cmpuint (of_receiver->len, ==, 1);
   g_assert_true (of_receiver->pdata[0] == graph_find (topology, "node0"));
+}
+
+static void
+test_branches (void)
+{
+  g_autoptr (StdTopology) topology =
+      graph_new ("decoder:0 #> csi:0, csi:1 #> node:0, decoder:0 #> isp:0, "
+                 "isp:1 => node1:0, csi:1 => scaler:0, scaler:1 -> node2:0, "
+                 "csi:1 -> node3:0, csi:2 => node4:0");
+  g_autoptr (GArray) routes =
+      std_route_list (topology, graph_find (topology, "node"));
+  g_autoptr (GArray) branches =
+      std_route_list_branches (&g_array_index (routes, StdRoute, 0));
+  const StdRoute *branch = &g_array_index (branches, StdRoute, 0);
+
+  g_assert_cmpuint (branches->len, ==, 2);
+  g_assert_cmpstr (std_route_last (&branch[0])->sink.entity->name, ==, "node1");
+  g_assert_cmpstr (
+      std_route_last (&branch[1])->sink.entity->name, ==, "scaler");
+  g_assert_cmpstr (std_route_name (&branch[1]), ==, "decoder");
 }
 
 /* Receivers linked at random, loops included, each with pad 0 as its sink. */
@@ -125,7 +145,7 @@ test_any_listed_route_can_be_selected (void)
       g_assert_true (
           route->links[i - 1]->sink.entity == route->links[i]->source.entity);
 
-    changes = std_route_list_changes (route, topology);
+    changes = std_route_list_changes (route);
     for (guint i = 0; i < changes->len; i++)
       ((StdLink *) changes->pdata[i])->flags ^= MEDIA_LNK_FL_ENABLED;
     after = std_route_list (topology, node);
@@ -145,6 +165,7 @@ add_route_tests (void)
     g_test_add_data_func (path, GUINT_TO_POINTER (i), test_board);
   }
   g_test_add_func ("/routes/consumers", test_consumers);
+  g_test_add_func ("/routes/branches", test_branches);
   g_test_add_func ("/routes/any-listed-route-can-be-selected",
       test_any_listed_route_can_be_selected);
 }
