@@ -103,7 +103,8 @@ INTERPOSE (int, nanosleep, const struct timespec *time, struct timespec *left)
 
 INTERPOSE (int, usleep, useconds_t time)
 {
-  return sim_libc_result (-sleep_until (sim_now () + time * SIM_USECOND, NULL));
+  return sim_libc_result (
+      -sleep_until (break_spin (sim_now () + time * SIM_USECOND), NULL));
 }
 
 INTERPOSE (unsigned, sleep, unsigned time)
