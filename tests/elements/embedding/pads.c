@@ -236,9 +236,11 @@ send_event (const Caller *self, GstEventType type)
   if (self->pad && flags & way)
     gst_pad_send_event (self->pad, make_event (type, self->caps));
   /* What an application sends: a serialized event would wait for preroll with
-   * the state lock held. */
+   * the state lock held. GstBaseSrc leaks an EOS that comes before PAUSED. */
   else if (!self->pad &&
-      (flags == way || (type == GST_EVENT_EOS && !self->element->sinkpads)))
+      (flags == way ||
+          (type == GST_EVENT_EOS && !self->element->sinkpads &&
+              GST_STATE (self->element) >= GST_STATE_PAUSED)))
     gst_element_send_event (self->element, make_event (type, self->caps));
 }
 
