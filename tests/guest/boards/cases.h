@@ -8,4 +8,5 @@
 
 void add_adv7180_tests (TCase *tests);
 void add_edid_tests (TCase *tests);
+void add_grabber_provider_tests (TCase *tests);
 void add_vimc_tests (TCase *tests);
