@@ -3,6 +3,9 @@
 
 #include <sys/sysmacros.h>
 
+/* MEDIA_LNK_FL_LINK_TYPE, which overflows an int in the kernel's header. */
+#define LINK_TYPE_MASK 0xf0000000u
+
 /* The kernel passes addresses as 64-bit numbers. */
 #define RAW_ARRAY(type, address) ((const struct type *) (guintptr) (address))
 
@@ -92,7 +95,7 @@ std_topology_new (const struct media_v2_topology *raw)
       entity->n_sources++;
   }
   for (guint i = 0; i < raw->num_links; i++) {
-    const guint32 type = links[i].flags & MEDIA_LNK_FL_LINK_TYPE;
+    const guint32 type = links[i].flags & LINK_TYPE_MASK;
 
     if (type == MEDIA_LNK_FL_INTERFACE_LINK)
       add_interface (self, raw, &links[i]);
