@@ -145,64 +145,45 @@ parse_aspect (const char *text, StdFraction *aspect, GError **error)
   return TRUE;
 }
 
+/* Where each plain property is stored, in the type of its value. */
+#define MEMBER(id, member) \
+  [GST_STD_SRC_PROP_##id] = G_STRUCT_OFFSET (GstStdSrcProperties, member)
+static const glong offsets[] = {
+  MEMBER (CROP_TOP, video.margins.top),
+  MEMBER (CROP_LEFT, video.margins.left),
+  MEMBER (CROP_BOTTOM, video.margins.bottom),
+  MEMBER (CROP_RIGHT, video.margins.right),
+  MEMBER (FORCE_ASPECT_RATIO, video.force_aspect),
+  MEMBER (FIELD, video.field),
+  MEMBER (FIELD_ORDER, video.field_order),
+  MEMBER (FREQUENCY, frequency),
+  MEMBER (PROVIDE_CLOCK, provide_clock),
+  MEMBER (TIMECODE, timecode),
+  MEMBER (FILL, fill),
+  MEMBER (NO_SIGNAL, no_signal),
+  MEMBER (RENEGOTIATE, renegotiate),
+  MEMBER (WAIT_FOR_SIGNAL, wait_for_signal),
+  MEMBER (CHECK_FIELD_ORDER, check_field_order),
+};
+
 gboolean
 gst_std_src_properties_set (GstStdSrcProperties *self, GstStdSrcProperty id,
     const GValue *value, GError **error)
 {
-  GstStdVideoSrcSettings *video = &self->video;
+  gpointer member = G_STRUCT_MEMBER_P (self, offsets[id]);
 
-  switch (id) {
-    case GST_STD_SRC_PROP_CROP_TOP:
-      video->margins.top = g_value_get_uint (value);
-      break;
-    case GST_STD_SRC_PROP_CROP_LEFT:
-      video->margins.left = g_value_get_uint (value);
-      break;
-    case GST_STD_SRC_PROP_CROP_BOTTOM:
-      video->margins.bottom = g_value_get_uint (value);
-      break;
-    case GST_STD_SRC_PROP_CROP_RIGHT:
-      video->margins.right = g_value_get_uint (value);
-      break;
-    case GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO:
-      return parse_aspect (
-          g_value_get_string (value), &video->pixel_aspect, error);
-    case GST_STD_SRC_PROP_FORCE_ASPECT_RATIO:
-      video->force_aspect = g_value_get_boolean (value);
-      break;
-    case GST_STD_SRC_PROP_FIELD:
-      video->field = g_value_get_enum (value);
-      break;
-    case GST_STD_SRC_PROP_FIELD_ORDER:
-      video->field_order = g_value_get_enum (value);
-      break;
-    case GST_STD_SRC_PROP_FREQUENCY:
-      self->frequency = g_value_get_uint64 (value);
-      break;
-    case GST_STD_SRC_PROP_PROVIDE_CLOCK:
-      self->provide_clock = g_value_get_boolean (value);
-      break;
-    case GST_STD_SRC_PROP_TIMECODE:
-      self->timecode = g_value_get_enum (value);
-      break;
-    case GST_STD_SRC_PROP_FILL:
-      self->fill = g_value_get_enum (value);
-      break;
-    case GST_STD_SRC_PROP_NO_SIGNAL:
-      self->no_signal = g_value_get_enum (value);
-      break;
-    case GST_STD_SRC_PROP_RENEGOTIATE:
-      self->renegotiate = g_value_get_enum (value);
-      break;
-    case GST_STD_SRC_PROP_WAIT_FOR_SIGNAL:
-      self->wait_for_signal = g_value_get_boolean (value);
-      break;
-    case GST_STD_SRC_PROP_CHECK_FIELD_ORDER:
-      self->check_field_order = g_value_get_boolean (value);
-      break;
-    case GST_STD_SRC_PROP_CROP_BOUNDS:
-      break;
-  }
+  if (id == GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO)
+    return parse_aspect (
+        g_value_get_string (value), &self->video.pixel_aspect, error);
+
+  if (G_VALUE_HOLDS_UINT64 (value))
+    *(guint64 *) member = g_value_get_uint64 (value);
+  else if (G_VALUE_HOLDS_UINT (value))
+    *(guint *) member = g_value_get_uint (value);
+  else if (G_VALUE_HOLDS_ENUM (value))
+    *(gint *) member = g_value_get_enum (value);
+  else
+    *(gboolean *) member = g_value_get_boolean (value);
   return TRUE;
 }
 
@@ -210,62 +191,18 @@ void
 gst_std_src_properties_get (
     const GstStdSrcProperties *self, GstStdSrcProperty id, GValue *value)
 {
-  const GstStdVideoSrcSettings *video = &self->video;
+  const StdFraction aspect = self->video.pixel_aspect;
+  gconstpointer member = (const guint8 *) self + offsets[id];
 
-  switch (id) {
-    case GST_STD_SRC_PROP_CROP_TOP:
-      g_value_set_uint (value, video->margins.top);
-      break;
-    case GST_STD_SRC_PROP_CROP_LEFT:
-      g_value_set_uint (value, video->margins.left);
-      break;
-    case GST_STD_SRC_PROP_CROP_BOTTOM:
-      g_value_set_uint (value, video->margins.bottom);
-      break;
-    case GST_STD_SRC_PROP_CROP_RIGHT:
-      g_value_set_uint (value, video->margins.right);
-      break;
-    case GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO:
-      g_value_take_string (value,
-          video->pixel_aspect.n
-              ? g_strdup_printf (
-                    "%d/%d", video->pixel_aspect.n, video->pixel_aspect.d)
-              : NULL);
-      break;
-    case GST_STD_SRC_PROP_FORCE_ASPECT_RATIO:
-      g_value_set_boolean (value, video->force_aspect);
-      break;
-    case GST_STD_SRC_PROP_FIELD:
-      g_value_set_enum (value, video->field);
-      break;
-    case GST_STD_SRC_PROP_FIELD_ORDER:
-      g_value_set_enum (value, video->field_order);
-      break;
-    case GST_STD_SRC_PROP_FREQUENCY:
-      g_value_set_uint64 (value, self->frequency);
-      break;
-    case GST_STD_SRC_PROP_PROVIDE_CLOCK:
-      g_value_set_boolean (value, self->provide_clock);
-      break;
-    case GST_STD_SRC_PROP_TIMECODE:
-      g_value_set_enum (value, self->timecode);
-      break;
-    case GST_STD_SRC_PROP_FILL:
-      g_value_set_enum (value, self->fill);
-      break;
-    case GST_STD_SRC_PROP_NO_SIGNAL:
-      g_value_set_enum (value, self->no_signal);
-      break;
-    case GST_STD_SRC_PROP_RENEGOTIATE:
-      g_value_set_enum (value, self->renegotiate);
-      break;
-    case GST_STD_SRC_PROP_WAIT_FOR_SIGNAL:
-      g_value_set_boolean (value, self->wait_for_signal);
-      break;
-    case GST_STD_SRC_PROP_CHECK_FIELD_ORDER:
-      g_value_set_boolean (value, self->check_field_order);
-      break;
-    case GST_STD_SRC_PROP_CROP_BOUNDS:
-      break;
-  }
+  if (id == GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO)
+    g_value_take_string (
+        value, aspect.n ? g_strdup_printf ("%d/%d", aspect.n, aspect.d) : NULL);
+  else if (G_VALUE_HOLDS_UINT64 (value))
+    g_value_set_uint64 (value, *(const guint64 *) member);
+  else if (G_VALUE_HOLDS_UINT (value))
+    g_value_set_uint (value, *(const guint *) member);
+  else if (G_VALUE_HOLDS_ENUM (value))
+    g_value_set_enum (value, *(const gint *) member);
+  else
+    g_value_set_boolean (value, *(const gboolean *) member);
 }

@@ -35,6 +35,40 @@ GST_START_TEST (reading_every_property_costs_no_more_opens_than_reading_one)
 }
 GST_END_TEST
 
+/* Each is set in turn to something other than its default. */
+GST_START_TEST (each_property_of_stdsrc_keeps_its_own_value)
+{
+  static const char *const settings[][2] = { { "crop-top", "1" },
+    { "crop-left", "2" }, { "crop-bottom", "3" }, { "crop-right", "4" },
+    { "force-aspect-ratio", "false" }, { "field", "seq-tb" },
+    { "field-order", "progressive" }, { "frequency", "5000000000" },
+    { "provide-clock", "true" }, { "timecode", "none" }, { "fill", "black" },
+    { "no-signal", "drop" }, { "renegotiate", "never" },
+    { "wait-for-signal", "true" }, { "check-field-order", "true" },
+    { "audio-mode", "lang2" }, { "unmute", "false" } };
+  g_autoptr (GstElement) source =
+      gst_object_ref_sink (gst_element_factory_make ("stdsrc", NULL));
+
+  for (guint set = 0; set < G_N_ELEMENTS (settings); set++) {
+    gst_util_set_object_arg (
+        G_OBJECT (source), settings[set][0], settings[set][1]);
+    for (guint i = 0; i < G_N_ELEMENTS (settings); i++) {
+      GParamSpec *spec = g_object_class_find_property (
+          G_OBJECT_GET_CLASS (source), settings[i][0]);
+      g_auto (GValue) value = G_VALUE_INIT, given = G_VALUE_INIT;
+
+      g_object_get_property (G_OBJECT (source), spec->name, &value);
+      gst_value_deserialize (
+          g_value_init (&given, spec->value_type), settings[i][1]);
+      fail_unless (
+          g_param_values_cmp (spec, &value,
+              i <= set ? &given : g_param_spec_get_default_value (spec)) == 0,
+          "%s is wrong after %s was set", spec->name, settings[set][0]);
+    }
+  }
+}
+GST_END_TEST
+
 static const char *const signal_cards[] = { "tw68", "em28xx", "stk1160",
   "cx231xx" };
 
@@ -209,6 +243,7 @@ add_driver_cases (Suite *suite)
       G_N_ELEMENTS (unlisted));
   tcase_add_test (
       tcase, a_driver_with_no_format_without_a_signal_names_the_way_out);
+  tcase_add_test (tcase, each_property_of_stdsrc_keeps_its_own_value);
   tcase_add_test (tcase, vbi_lines_are_put_back_and_never_inherited);
   tcase_add_test (tcase, sliced_vbi_has_wss_though_the_default_lines_lack_it);
   tcase_add_test (tcase, vbi_beside_narrow_video_names_the_width);
