@@ -23,6 +23,7 @@ enum {
 };
 
 typedef struct {
+  gboolean vbi;
   GstStdSinkStats *stats;
   GstStdOutputDevice *device;
   GstStdScheduler *scheduler;
@@ -47,9 +48,19 @@ G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (
 #define PARENT GST_BASE_SINK_CLASS (gst_std_base_sink_parent_class)
 
 GstStdOutputDevice *
-gst_std_base_sink_get_device (GstStdBaseSink *self)
+gst_std_base_sink_setup (GstStdBaseSink *self, StdRole role,
+    const GstStdOutputFuncs *funcs, gpointer user_data)
 {
-  return PRIVATE (self)->device;
+  GstStdBaseSinkPrivate *priv = PRIVATE (self);
+  GstElement *element = GST_ELEMENT (self);
+
+  priv->ahead = DEFAULT_AHEAD;
+  priv->vbi = std_role_is_vbi (role);
+  priv->stats = gst_std_sink_stats_new (GST_BASE_SINK (self));
+  priv->device =
+      gst_std_output_device_new (element, role, funcs, user_data, priv->stats);
+  priv->scheduler = gst_std_scheduler_new (element, priv->device, priv->vbi);
+  return priv->device;
 }
 
 GstStdBinding *
@@ -141,7 +152,7 @@ gst_std_base_sink_get_caps (GstBaseSink *base, GstCaps *filter)
   GstCaps *result = filter_caps (probed ? probed : all, filter);
 
   /* Other rates come last, or videorate would keep its input's rate. */
-  if (probed && !std_role_is_vbi (GST_STD_BASE_SINK_GET_CLASS (self)->role)) {
+  if (probed && !priv->vbi) {
     g_autoptr (GstCaps) any_rate = gst_caps_copy (probed);
 
     gst_caps_filter_and_map_in_place (any_rate, widen_rate, NULL);
@@ -477,8 +488,7 @@ open_device (GstStdBaseSink *self)
     return FALSE;
   }
   GST_DEBUG_OBJECT (self, "%s takes %" GST_PTR_FORMAT, node->path, probed);
-  if (klass->funcs.opened)
-    klass->funcs.opened (GST_ELEMENT (self));
+  gst_std_output_device_opened (PRIVATE (self)->device);
   return TRUE;
 }
 
@@ -574,19 +584,11 @@ gst_std_base_sink_get_property (
 static void
 gst_std_base_sink_constructed (GObject *object)
 {
-  const GstStdBaseSinkClass *klass = GST_STD_BASE_SINK_GET_CLASS (object);
-  GstStdBaseSinkPrivate *priv = PRIVATE (object);
-
   G_OBJECT_CLASS (gst_std_base_sink_parent_class)->constructed (object);
   /* A buffer that is too late to be queued ahead can still be in time for its
    * slot, so the scheduler decides what to drop. Newer versions of GstVideoSink
    * set this in constructed(), and would undo it in init(). */
   gst_base_sink_set_max_lateness (GST_BASE_SINK (object), -1);
-  priv->stats = gst_std_sink_stats_new (GST_BASE_SINK (object));
-  priv->device = gst_std_output_device_new (
-      GST_ELEMENT (object), klass->role, &klass->funcs, priv->stats);
-  priv->scheduler = gst_std_scheduler_new (
-      GST_ELEMENT (object), priv->device, std_role_is_vbi (klass->role));
 }
 
 static void
@@ -600,13 +602,6 @@ gst_std_base_sink_finalize (GObject *object)
   gst_clear_caps (&priv->probed_caps);
   gst_clear_caps (&priv->refused_caps);
   G_OBJECT_CLASS (gst_std_base_sink_parent_class)->finalize (object);
-}
-
-void
-gst_std_base_sink_class_set_role (GstStdBaseSinkClass *klass, StdRole role)
-{
-  klass->role = role;
-  gst_std_settings_install (G_OBJECT_CLASS (klass), role);
 }
 
 static void
@@ -645,5 +640,4 @@ gst_std_base_sink_class_init (GstStdBaseSinkClass *klass)
 static void
 gst_std_base_sink_init (GstStdBaseSink *self)
 {
-  PRIVATE (self)->ahead = DEFAULT_AHEAD;
 }

@@ -14,14 +14,11 @@ G_DECLARE_DERIVABLE_TYPE (
 struct _GstStdBaseSinkClass {
   GstVideoSinkClass parent_class;
 
-  StdRole role;
-  GstStdOutputFuncs funcs;
-
   /* The caps that the open @node takes. Called locked. */
   GstCaps *(*probe_caps) (
       GstStdBaseSink *self, const StdNode *node, GError **error);
 
-  /* Stores @caps for funcs.set_format, and gives the length of a frame, or 0
+  /* Stores @caps for set_format(), and gives the length of a frame, or 0
    * if frames are not to be queued ahead. Called locked, after flush(). */
   gboolean (*configure) (GstStdBaseSink *self, GstCaps *caps,
       GstClockTime *period, GError **error);
@@ -35,13 +32,13 @@ struct _GstStdBaseSinkClass {
   void (*flush) (GstStdBaseSink *self);
 };
 
-/* For a subclass's class_init: sets the role, and installs the properties of
- * gst_std_settings_install(), which the subclass passes on to the binding. */
-void gst_std_base_sink_class_set_role (
-    GstStdBaseSinkClass *klass, StdRole role);
+/* For a subclass's init. The subclass also installs the binding's properties,
+ * and passes them on to it. The element owns the result. */
+GstStdOutputDevice *gst_std_base_sink_setup (GstStdBaseSink *self, StdRole role,
+    const GstStdOutputFuncs *funcs, gpointer user_data);
 
 /* Owned by the element. */
-GstStdOutputDevice *gst_std_base_sink_get_device (GstStdBaseSink *self);
+
 GstStdBinding *gst_std_base_sink_get_binding (GstStdBaseSink *self);
 GstStdSinkStats *gst_std_base_sink_get_stats (GstStdBaseSink *self);
 

@@ -100,7 +100,7 @@ stop (gpointer user_data, StdLoss reason)
 
 GstStdOutputDevice *
 gst_std_output_device_new (GstElement *element, StdRole role,
-    const GstStdOutputFuncs *funcs, GstStdSinkStats *stats)
+    const GstStdOutputFuncs *funcs, gpointer user_data, GstStdSinkStats *stats)
 {
   static const GstStdRecoveryFuncs recovery_funcs = { .stop = stop };
   GstStdOutputDevice *self = g_new (GstStdOutputDevice, 1);
@@ -110,6 +110,7 @@ gst_std_output_device_new (GstElement *element, StdRole role,
     .clock = gst_std_clock_new ("GstStdOutputClock"),
     .spec = { .sink_buffers = gst_std_sink_buffers_new (),
         .copy = funcs->copy,
+        .user_data = user_data,
         .element = element,
         .released = g_ptr_array_new () } };
   self->binding = gst_std_recovery_get_binding (self->recovery);
@@ -175,6 +176,13 @@ gst_std_output_device_has_failed (GstStdOutputDevice *self)
 }
 
 void
+gst_std_output_device_opened (GstStdOutputDevice *self)
+{
+  if (self->funcs->opened)
+    self->funcs->opened (self->spec.user_data);
+}
+
+void
 gst_std_output_device_begin (GstStdOutputDevice *self)
 {
   g_auto (GstStdSettings) settings =
@@ -207,7 +215,7 @@ start (GstStdOutputDevice *self, GError **error)
 
   if (!gst_std_binding_tune (self->binding, error) ||
       !self->funcs->set_format (
-          self->element, node, self->strides, &self->format, error))
+          self->spec.user_data, node, self->strides, &self->format, error))
     return FALSE;
 
   if (self->import == IMPORT_CHOSEN) {
@@ -311,7 +319,7 @@ gst_std_output_device_prepare (
   if (self->queue && self->import == IMPORT_UNDECIDED && frame->buffers[0])
     adapt_to_upstream (self, frame->buffers[0]);
   if (self->queue && self->funcs->can_send &&
-      !self->funcs->can_send (self->element, frame))
+      !self->funcs->can_send (self->spec.user_data, frame))
     restart (self, "the frame needs another format");
   return self->queue != NULL;
 }
@@ -448,7 +456,7 @@ gst_std_output_device_drop (
     GstStdOutputDevice *self, const GstStdOutputFrame *frame, GstStdDrop reason)
 {
   if (self->funcs->skip)
-    self->funcs->skip (self->element, frame);
+    self->funcs->skip (self->spec.user_data, frame);
   report_drop (self, reason, frame->running_time);
 }
 
@@ -517,8 +525,7 @@ gst_std_output_device_serve (GstStdOutputDevice *self, gint64 *deadline)
         break;
       case GST_STD_RECOVERY_RETURNED:
         gst_std_output_device_unlock (self);
-        if (self->funcs->opened)
-          self->funcs->opened (self->element);
+        gst_std_output_device_opened (self);
         gst_std_binding_lock (self->binding);
         break;
       case GST_STD_RECOVERY_GAVE_UP:

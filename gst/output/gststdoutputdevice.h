@@ -16,7 +16,7 @@ typedef struct GstStdOutputDevice GstStdOutputDevice;
 typedef struct {
   /* Sets the device's standard and format for the element's caps. @strides are
    * upstream's, which would spare a copy, or 0. */
-  gboolean (*set_format) (GstElement *element, StdNode *node,
+  gboolean (*set_format) (gpointer user_data, StdNode *node,
       const guint32 strides[STD_MAX_PLANES], GstStdOutputFormat *format,
       GError **error);
   GstStdCopyFunc copy;
@@ -24,16 +24,17 @@ typedef struct {
   /* The rest is optional. */
 
   /* FALSE if @frame needs set_format() to be called again. */
-  gboolean (*can_send) (GstElement *element, const GstStdOutputFrame *frame);
+  gboolean (*can_send) (gpointer user_data, const GstStdOutputFrame *frame);
   /* @frame is dropped. */
-  void (*skip) (GstElement *element, const GstStdOutputFrame *frame);
+  void (*skip) (gpointer user_data, const GstStdOutputFrame *frame);
   /* The device was opened, or was found again after it was unplugged. */
-  void (*opened) (GstElement *element);
+  void (*opened) (gpointer user_data);
 } GstStdOutputFuncs;
 
 /* Unlocked. The arguments must outlive the device, and are not referenced. */
 GstStdOutputDevice *gst_std_output_device_new (GstElement *element,
-    StdRole role, const GstStdOutputFuncs *funcs, GstStdSinkStats *stats);
+    StdRole role, const GstStdOutputFuncs *funcs, gpointer user_data,
+    GstStdSinkStats *stats);
 void gst_std_output_device_free (GstStdOutputDevice *self);
 
 /* Owned by the device. Any thread, unlocked. */
@@ -57,6 +58,9 @@ gboolean gst_std_output_device_imports (GstStdOutputDevice *self);
 
 /* Whether the output has failed for good, and the error has been written. */
 gboolean gst_std_output_device_has_failed (GstStdOutputDevice *self);
+
+/* Unlocked, after the binding was opened. */
+void gst_std_output_device_opened (GstStdOutputDevice *self);
 
 /* For READY to PAUSED, and for the way back. */
 void gst_std_output_device_begin (GstStdOutputDevice *self);

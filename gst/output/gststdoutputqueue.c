@@ -261,7 +261,7 @@ static gboolean
 copy_frame (const GstStdOutputQueue *self, const GstStdOutputFrame *frame,
     guint part, GstBuffer *target, GError **error)
 {
-  return self->spec.copy (self->spec.element, frame, part, target, error);
+  return self->spec.copy (self->spec.user_data, frame, part, target, error);
 }
 
 /* STD_IO_DONE once the driver has all of the frame. */

@@ -10,7 +10,7 @@
 
 /* Copies @part of @frame, 0 or 1 for a field and otherwise 0, into @target, and
  * shrinks @target if frames vary in size. */
-typedef gboolean (*GstStdCopyFunc) (GstElement *element,
+typedef gboolean (*GstStdCopyFunc) (gpointer user_data,
     const GstStdOutputFrame *frame, guint part, GstBuffer *target,
     GError **error);
 
@@ -33,7 +33,8 @@ typedef struct {
   guint depth; /* the most frames that will be with the driver */
   GstStdSinkBuffers *sink_buffers;
   GstStdCopyFunc copy;
-  GstElement *element; /* for @copy and the log */
+  gpointer user_data; /* for @copy */
+  GstElement *element; /* for the log */
   GPtrArray *released; /* gets upstream's buffers, for the caller to unref */
 } GstStdOutputQueueSpec;
 

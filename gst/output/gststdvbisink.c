@@ -127,36 +127,6 @@ gst_std_vbi_sink_configure (
   return TRUE;
 }
 
-static gboolean
-gst_std_vbi_sink_set_format (GstElement *element, StdNode *node,
-    const guint32 strides[STD_MAX_PLANES], GstStdOutputFormat *format,
-    GError **error)
-{
-  return gst_std_vbi_writer_set_format (
-      GST_STD_VBI_SINK (element)->writer, node, format, error);
-}
-
-static gboolean
-gst_std_vbi_sink_can_send (GstElement *element, const GstStdOutputFrame *frame)
-{
-  return gst_std_vbi_writer_can_send (
-      GST_STD_VBI_SINK (element)->writer, frame);
-}
-
-static gboolean
-gst_std_vbi_sink_copy (GstElement *element, const GstStdOutputFrame *frame,
-    guint part, GstBuffer *target, GError **error)
-{
-  return gst_std_vbi_writer_write (
-      GST_STD_VBI_SINK (element)->writer, frame, target, error);
-}
-
-static void
-gst_std_vbi_sink_skip (GstElement *element, const GstStdOutputFrame *frame)
-{
-  gst_std_vbi_writer_skip (GST_STD_VBI_SINK (element)->writer, frame);
-}
-
 /* Captions and pictures belong to whichever system the device is set to, which
  * the card's videosink may change. */
 static gboolean
@@ -355,17 +325,6 @@ gst_std_vbi_sink_get_property (
 }
 
 static void
-gst_std_vbi_sink_constructed (GObject *object)
-{
-  GstStdBaseSink *sink = GST_STD_BASE_SINK (object);
-
-  G_OBJECT_CLASS (gst_std_vbi_sink_parent_class)->constructed (object);
-  GST_STD_VBI_SINK (object)->writer = gst_std_vbi_writer_new (
-      GST_ELEMENT (object), gst_std_base_sink_get_binding (sink),
-      gst_std_output_device_get_messages (gst_std_base_sink_get_device (sink)));
-}
-
-static void
 gst_std_vbi_sink_finalize (GObject *object)
 {
   GstStdVbiSink *self = GST_STD_VBI_SINK (object);
@@ -383,7 +342,6 @@ gst_std_vbi_sink_class_init (GstStdVbiSinkClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstStdBaseSinkClass *sink_class = GST_STD_BASE_SINK_CLASS (klass);
 
-  object_class->constructed = gst_std_vbi_sink_constructed;
   object_class->finalize = gst_std_vbi_sink_finalize;
   object_class->set_property = gst_std_vbi_sink_set_property;
   object_class->get_property = gst_std_vbi_sink_get_property;
@@ -393,14 +351,8 @@ gst_std_vbi_sink_class_init (GstStdVbiSinkClass *klass)
   sink_class->configure = gst_std_vbi_sink_configure;
   sink_class->render = gst_std_vbi_sink_render;
   sink_class->flush = gst_std_vbi_sink_flush;
-  sink_class->funcs = (GstStdOutputFuncs){
-    .set_format = gst_std_vbi_sink_set_format,
-    .copy = gst_std_vbi_sink_copy,
-    .can_send = gst_std_vbi_sink_can_send,
-    .skip = gst_std_vbi_sink_skip,
-  };
 
-  gst_std_base_sink_class_set_role (sink_class, STD_ROLE_VBI_OUTPUT);
+  gst_std_settings_install (object_class, STD_ROLE_VBI_OUTPUT);
   g_object_class_install_property (object_class, PROP_WSS,
       g_param_spec_enum ("wss", "Wide-screen signalling",
           "The aspect to signal in every frame of a 625-line output, in place "
@@ -421,6 +373,7 @@ gst_std_vbi_sink_class_init (GstStdVbiSinkClass *klass)
 static void
 gst_std_vbi_sink_init (GstStdVbiSink *self)
 {
+  self->writer = gst_std_vbi_writer_new (&self->parent);
   self->services = STD_VBI_ALL_SERVICES;
   self->to_samples = gst_std_vbi_converter_new (GST_ELEMENT (self));
   self->to_lines = gst_std_vbi_converter_new (GST_ELEMENT (self));

@@ -35,27 +35,6 @@ struct GstStdVbiWriter {
   StdVbiRenderer *renderer; /* NULL with the sliced interface */
 };
 
-GstStdVbiWriter *
-gst_std_vbi_writer_new (
-    GstElement *element, GstStdBinding *binding, GstStdMessageQueue *messages)
-{
-  GstStdVbiWriter *self = g_new (GstStdVbiWriter, 1);
-
-  *self = (GstStdVbiWriter){ element, binding, messages, -1,
-    .in = g_array_new (FALSE, FALSE, sizeof (StdVbiLine)),
-    .out = g_array_new (FALSE, FALSE, sizeof (StdVbiLine)) };
-  return self;
-}
-
-void
-gst_std_vbi_writer_free (GstStdVbiWriter *self)
-{
-  g_clear_pointer (&self->renderer, std_vbi_renderer_free);
-  g_array_unref (self->in);
-  g_array_unref (self->out);
-  g_free (self);
-}
-
 void
 gst_std_vbi_writer_set_stream (
     GstStdVbiWriter *self, const GstStdVbiStream *stream)
@@ -213,10 +192,13 @@ set_interface (GstStdVbiWriter *self, const StdNode *node, GError **error)
   return set_sliced (self, node, carried, needed, error);
 }
 
-gboolean
-gst_std_vbi_writer_set_format (GstStdVbiWriter *self, const StdNode *node,
-    GstStdOutputFormat *format, GError **error)
+static gboolean
+set_format (gpointer user_data, StdNode *node,
+    const guint32 strides[STD_MAX_PLANES], GstStdOutputFormat *format,
+    GError **error)
 {
+  GstStdVbiWriter *self = user_data;
+
   if (!choose_standard (self, error))
     return FALSE;
 
@@ -264,13 +246,13 @@ read_lines (GstStdVbiWriter *self, const GstStdOutputFrame *frame)
         self->in->len * sizeof (StdVbiLine));
 }
 
-gboolean
-gst_std_vbi_writer_can_send (
-    GstStdVbiWriter *self, const GstStdOutputFrame *frame)
+static gboolean
+can_send (gpointer user_data, const GstStdOutputFrame *frame)
 {
+  GstStdVbiWriter *self = user_data;
   const StdVbiServices system = std_vbi_services_for_lines (self->lines);
   const StdVbiLine wss = wss_line (self);
-  gboolean can_send = TRUE;
+  gboolean fits = TRUE;
 
   if (self->renderer)
     return TRUE;
@@ -284,7 +266,7 @@ gst_std_vbi_writer_can_send (
     if (!id || std_vbi_lines_place (&line, 1, &self->sliced) == 1)
       continue;
     if (id & self->unrequested & ~self->seen)
-      can_send = FALSE;
+      fits = FALSE;
     else if (self->has_raw && !(id & self->unrequested))
       self->needs_raw = TRUE;
     if (!(self->seen & id))
@@ -294,12 +276,14 @@ gst_std_vbi_writer_can_send (
           id, line.line, line.field);
     self->seen |= id;
   }
-  return can_send && !self->needs_raw;
+  return fits && !self->needs_raw;
 }
 
-void
-gst_std_vbi_writer_skip (GstStdVbiWriter *self, const GstStdOutputFrame *frame)
+static void
+skip_frame (gpointer user_data, const GstStdOutputFrame *frame)
 {
+  GstStdVbiWriter *self = user_data;
+
   /* Samples that pass through have no room for another frame's captions. */
   if (self->renderer && frame->buffers[1] &&
       passes_through (self, &self->layout))
@@ -345,10 +329,11 @@ write_lines (GstStdVbiWriter *self, const GstStdOutputFrame *frame,
   return n_lines - n_sent;
 }
 
-gboolean
-gst_std_vbi_writer_write (GstStdVbiWriter *self, const GstStdOutputFrame *frame,
+static gboolean
+write_frame (gpointer user_data, const GstStdOutputFrame *frame, guint part,
     GstBuffer *target, GError **error)
 {
+  GstStdVbiWriter *self = user_data;
   GstMapInfo map;
 
   if (frame->buffers[0] && self->stream.certain != STD_VBI_CAPTIONS &&
@@ -378,4 +363,30 @@ gst_std_vbi_writer_write (GstStdVbiWriter *self, const GstStdOutputFrame *frame,
     warn_once (self, &self->warned_of_wss,
         "sends a 525-line signal, which has no WSS, so \"wss\" does nothing.");
   return TRUE;
+}
+
+GstStdVbiWriter *
+gst_std_vbi_writer_new (GstStdBaseSink *sink)
+{
+  static const GstStdOutputFuncs funcs = { set_format, write_frame, can_send,
+    skip_frame };
+  GstStdVbiWriter *self = g_new (GstStdVbiWriter, 1);
+  GstStdOutputDevice *device =
+      gst_std_base_sink_setup (sink, ROLE, &funcs, self);
+
+  *self = (GstStdVbiWriter){ GST_ELEMENT (sink),
+    gst_std_output_device_get_binding (device),
+    gst_std_output_device_get_messages (device), .wss = -1,
+    .in = g_array_new (FALSE, FALSE, sizeof (StdVbiLine)),
+    .out = g_array_new (FALSE, FALSE, sizeof (StdVbiLine)) };
+  return self;
+}
+
+void
+gst_std_vbi_writer_free (GstStdVbiWriter *self)
+{
+  g_clear_pointer (&self->renderer, std_vbi_renderer_free);
+  g_array_unref (self->in);
+  g_array_unref (self->out);
+  g_free (self);
 }

@@ -8,9 +8,7 @@
 
 #include "common/playout/vbi-feed.h"
 #include "common/vbi/renderer.h"
-#include "device/gststdbinding.h"
-#include "output/gststdoutputqueue.h"
-#include "shared/gststdmessagequeue.h"
+#include "output/gststdbasesink.h"
 
 typedef struct GstStdVbiWriter GstStdVbiWriter;
 
@@ -23,12 +21,11 @@ typedef struct {
   StdVbiLayout layout; /* of other samples; zeroed if it has none */
 } GstStdVbiStream;
 
-/* None of the arguments is referenced. */
-GstStdVbiWriter *gst_std_vbi_writer_new (
-    GstElement *element, GstStdBinding *binding, GstStdMessageQueue *messages);
+/* Sets @sink up to send through the writer, and does not reference it. */
+GstStdVbiWriter *gst_std_vbi_writer_new (GstStdBaseSink *sink);
 void gst_std_vbi_writer_free (GstStdVbiWriter *self);
 
-/* Takes effect with the next gst_std_vbi_writer_set_format(). */
+/* Takes effect when the device is next configured. */
 void gst_std_vbi_writer_set_stream (
     GstStdVbiWriter *self, const GstStdVbiStream *stream);
 
@@ -42,16 +39,6 @@ void gst_std_vbi_writer_flush (GstStdVbiWriter *self);
 
 /* The raw layout that the device was last set to. */
 const StdVbiLayout *gst_std_vbi_writer_get_layout (const GstStdVbiWriter *self);
-
-/* For GstStdOutputFuncs. */
-gboolean gst_std_vbi_writer_set_format (GstStdVbiWriter *self,
-    const StdNode *node, GstStdOutputFormat *format, GError **error);
-gboolean gst_std_vbi_writer_can_send (
-    GstStdVbiWriter *self, const GstStdOutputFrame *frame);
-gboolean gst_std_vbi_writer_write (GstStdVbiWriter *self,
-    const GstStdOutputFrame *frame, GstBuffer *target, GError **error);
-void gst_std_vbi_writer_skip (
-    GstStdVbiWriter *self, const GstStdOutputFrame *frame);
 
 /* The layout of the raw interface in a system of @lines lines. */
 gboolean gst_std_vbi_writer_read_layout (

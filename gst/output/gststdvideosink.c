@@ -200,11 +200,11 @@ gst_std_video_sink_configure (GstStdBaseSink *sink, GstCaps *pad_caps,
 }
 
 static gboolean
-gst_std_video_sink_set_format (GstElement *element, StdNode *node,
+gst_std_video_sink_set_format (gpointer user_data, StdNode *node,
     const guint32 strides[STD_MAX_PLANES], GstStdOutputFormat *format,
     GError **error)
 {
-  GstStdVideoSink *self = GST_STD_VIDEO_SINK (element);
+  GstStdVideoSink *self = user_data;
 
   GstStdMessageQueue *messages =
       gst_std_output_device_get_messages (self->device);
@@ -223,9 +223,9 @@ gst_std_video_sink_set_format (GstElement *element, StdNode *node,
   g_atomic_int_set (&self->first_field, format->cadence.first_field);
 
   if (warnings.selection_refused && !self->warned)
-    gst_std_message_queue_warning (messages, element, CANNOT_PLACE);
+    gst_std_message_queue_warning (messages, user_data, CANNOT_PLACE);
   if (warnings.wrong_field_order && !self->warned)
-    gst_std_message_queue_warning (messages, element,
+    gst_std_message_queue_warning (messages, user_data,
         "%s cannot show the fields in the stream's order, so motion will "
         "judder. Put the fieldorder element before the sink.",
         node->path);
@@ -234,16 +234,16 @@ gst_std_video_sink_set_format (GstElement *element, StdNode *node,
 }
 
 static void
-gst_std_video_sink_opened (GstElement *element)
+gst_std_video_sink_opened (gpointer user_data)
 {
-  gst_std_controls_apply (GST_STD_VIDEO_SINK (element)->controls);
+  gst_std_controls_apply (GST_STD_VIDEO_SINK (user_data)->controls);
 }
 
 static gboolean
-gst_std_video_sink_copy (GstElement *element, const GstStdOutputFrame *frame,
+gst_std_video_sink_copy (gpointer user_data, const GstStdOutputFrame *frame,
     guint part, GstBuffer *target, GError **error)
 {
-  GstStdVideoSink *self = GST_STD_VIDEO_SINK (element);
+  GstStdVideoSink *self = user_data;
 
   return gst_std_sink_format_copy (&self->picture,
       g_atomic_int_get (&self->first_field),
@@ -589,17 +589,6 @@ install_properties (GObjectClass *klass)
 }
 
 static void
-gst_std_video_sink_constructed (GObject *object)
-{
-  GstStdVideoSink *self = GST_STD_VIDEO_SINK (object);
-
-  G_OBJECT_CLASS (gst_std_video_sink_parent_class)->constructed (object);
-  self->device = gst_std_base_sink_get_device (&self->parent);
-  self->binding = gst_std_output_device_get_binding (self->device);
-  self->controls = gst_std_controls_attach (GST_ELEMENT (self), self->binding);
-}
-
-static void
 gst_std_video_sink_finalize (GObject *object)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (object);
@@ -617,7 +606,6 @@ gst_std_video_sink_class_init (GstStdVideoSinkClass *klass)
   GstStdBaseSinkClass *sink_class = GST_STD_BASE_SINK_CLASS (klass);
   g_autoptr (GstCaps) caps = gst_std_pixel_formats_template ();
 
-  object_class->constructed = gst_std_video_sink_constructed;
   object_class->finalize = gst_std_video_sink_finalize;
   object_class->set_property = gst_std_video_sink_set_property;
   object_class->get_property = gst_std_video_sink_get_property;
@@ -628,13 +616,8 @@ gst_std_video_sink_class_init (GstStdVideoSinkClass *klass)
   sink_class->configure = gst_std_video_sink_configure;
   sink_class->render = gst_std_video_sink_render;
   sink_class->flush = gst_std_video_sink_flush;
-  sink_class->funcs = (GstStdOutputFuncs){
-    .set_format = gst_std_video_sink_set_format,
-    .copy = gst_std_video_sink_copy,
-    .opened = gst_std_video_sink_opened,
-  };
 
-  gst_std_base_sink_class_set_role (sink_class, STD_ROLE_VIDEO_OUTPUT);
+  gst_std_settings_install (object_class, STD_ROLE_VIDEO_OUTPUT);
   gst_std_controls_install (object_class);
   install_properties (object_class);
 
@@ -650,5 +633,15 @@ gst_std_video_sink_class_init (GstStdVideoSinkClass *klass)
 static void
 gst_std_video_sink_init (GstStdVideoSink *self)
 {
+  static const GstStdOutputFuncs funcs = {
+    .set_format = gst_std_video_sink_set_format,
+    .copy = gst_std_video_sink_copy,
+    .opened = gst_std_video_sink_opened,
+  };
+
+  self->device = gst_std_base_sink_setup (
+      &self->parent, STD_ROLE_VIDEO_OUTPUT, &funcs, self);
+  self->binding = gst_std_output_device_get_binding (self->device);
+  self->controls = gst_std_controls_attach (GST_ELEMENT (self), self->binding);
   self->settings.force_aspect = TRUE;
 }
