@@ -73,24 +73,6 @@ G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (
   ((GstStdBaseSrcPrivate *) gst_std_base_src_get_instance_private ( \
       (GstStdBaseSrc *) (object)))
 
-static GType
-timestamps_get_type (void)
-{
-  static const GEnumValue values[] = {
-    { GST_STD_TIMESTAMPS_SMOOTH, "Fitted to the signal, free of jitter",
-        "smooth" },
-    { GST_STD_TIMESTAMPS_DRIVER, "The driver's, with outliers replaced",
-        "driver" },
-    { 0, NULL, NULL },
-  };
-  static gsize type;
-
-  if (g_once_init_enter (&type))
-    g_once_init_leave (
-        &type, g_enum_register_static ("GstStdTimestamps", values));
-  return type;
-}
-
 static GstStdRecovery *
 get_recovery (GstStdBaseSrc *self)
 {
@@ -406,6 +388,10 @@ fetch (GstStdBaseSrc *self)
     send_gap (self);
   if (priv->streaming.follows_sibling)
     return wait_with_sibling (self);
+  /* GstBaseSrc looks at this only between buffers. */
+  if (gst_std_capture_device_is_waiting (priv->device) &&
+      gst_pad_needs_reconfigure (GST_BASE_SRC_PAD (self)))
+    return gst_base_src_negotiate (GST_BASE_SRC (self));
   if (gst_std_worker_is_busy (priv->worker) ||
       !gst_std_capture_device_is_streaming (priv->device))
     return fetch_stopped (self, deadline, overdue);
@@ -495,12 +481,7 @@ open_device (GstStdBaseSrc *self)
 static GstClock *
 gst_std_base_src_provide_clock (GstElement *element)
 {
-  gboolean provide;
-
-  GST_OBJECT_LOCK (element);
-  provide = GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
-  GST_OBJECT_UNLOCK (element);
-  return provide ? gst_object_ref (GST_CLOCK (PRIVATE (element)->clock)) : NULL;
+  return gst_std_clock_get_provided (PRIVATE (element)->clock, element);
 }
 
 static GstStdPolicy
@@ -575,9 +556,6 @@ gst_std_base_src_start (GstBaseSrc *base)
   g_atomic_int_set (&priv->paused, FALSE);
   g_atomic_int_set (&priv->rewound, FALSE);
   GST_OBJECT_UNLOCK (self);
-  if (clock)
-    gst_element_post_message (GST_ELEMENT (self),
-        gst_message_new_clock_provide (GST_OBJECT (self), clock, TRUE));
   return TRUE;
 }
 
@@ -811,6 +789,15 @@ gst_std_base_src_setup (GstStdBaseSrc *self, StdRole role)
 static void
 gst_std_base_src_class_init (GstStdBaseSrcClass *klass)
 {
+  static const GEnumValue timestamps[] = {
+    { GST_STD_TIMESTAMPS_SMOOTH, "Fitted to the signal, free of jitter",
+        "smooth" },
+    { GST_STD_TIMESTAMPS_DRIVER, "The driver's, with outliers replaced",
+        "driver" },
+    { 0, NULL, NULL },
+  };
+  const GType timestamps_type =
+      g_enum_register_static ("GstStdTimestamps", timestamps);
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS (klass);
@@ -833,7 +820,7 @@ gst_std_base_src_class_init (GstStdBaseSrcClass *klass)
 
   g_object_class_install_property (object_class, PROP_TIMESTAMPS,
       g_param_spec_enum ("timestamps", "Timestamps",
-          "Where a buffer's PTS comes from", timestamps_get_type (),
+          "Where a buffer's PTS comes from", timestamps_type,
           GST_STD_TIMESTAMPS_SMOOTH, GST_STD_PARAM_READY));
   g_object_class_install_property (object_class, PROP_SIGNAL,
       g_param_spec_boolean ("signal", "Signal",
@@ -846,7 +833,7 @@ gst_std_base_src_class_init (GstStdBaseSrcClass *klass)
           GST_TYPE_STRUCTURE, GST_STD_PARAM_READABLE));
 
   gst_type_mark_as_plugin_api (GST_TYPE_STD_BASE_SRC, 0);
-  gst_type_mark_as_plugin_api (timestamps_get_type (), 0);
+  gst_type_mark_as_plugin_api (timestamps_type, 0);
 }
 
 static void

@@ -37,7 +37,9 @@ struct GstStdCaptureDevice {
   gint stop_reason; /* a StdLoss, while there is no queue */
 
   /* The pulling thread's own. */
-  gint64 serve_at, asked_at;
+  gint64 serve_at;
+  gint64 asked_at; /* since when it has been waiting without a break */
+  gint64 returned_at; /* of the last pull, or 0 if that gave a frame */
   guint false_wakes;
   gboolean ended;
 };
@@ -105,7 +107,7 @@ gst_std_capture_device_begin (GstStdCaptureDevice *self)
   gst_std_binding_set_active (self->binding, TRUE);
   gst_std_binding_unlock (self->binding);
   self->ended = FALSE;
-  self->serve_at = self->asked_at = 0;
+  self->serve_at = self->returned_at = 0;
 }
 
 void
@@ -284,7 +286,8 @@ gst_std_capture_device_pull (
 
   if (self->ended)
     return GST_STD_PULL_EOS;
-  if (self->asked_at == 0)
+  /* A frame may have become ready while the caller was away. */
+  if (now - self->returned_at >= MIN_WAIT)
     self->asked_at = now;
 
   gst_std_binding_lock (self->binding);
@@ -305,10 +308,8 @@ gst_std_capture_device_pull (
       !std_watchdog_expects_change (self->watchdog);
   publish_signal (self);
 
-  if (!taken)
-    return result;
-  self->asked_at = 0;
-  return GST_STD_PULL_FRAME;
+  self->returned_at = taken ? 0 : gst_std_monotonic_now ();
+  return taken ? GST_STD_PULL_FRAME : result;
 }
 
 gboolean

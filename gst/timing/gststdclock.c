@@ -73,6 +73,17 @@ gst_std_clock_set_provided (
                 : gst_message_new_clock_lost (object, GST_CLOCK (self)));
 }
 
+GstClock *
+gst_std_clock_get_provided (GstStdClock *self, GstElement *element)
+{
+  gboolean provide;
+
+  GST_OBJECT_LOCK (element);
+  provide = GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+  GST_OBJECT_UNLOCK (element);
+  return provide ? gst_object_ref (GST_CLOCK (self)) : NULL;
+}
+
 GstClockTime
 gst_std_clock_steer (GstStdClock *self, const StdCadence *cadence,
     const StdSlot *slot, GstClockTime earliest)

@@ -22,6 +22,9 @@ GstStdClock *gst_std_clock_new (const char *name);
 void gst_std_clock_set_provided (
     GstStdClock *self, GstElement *element, gboolean provide);
 
+/* For the provide_clock of @element: a reference, or NULL. */
+GstClock *gst_std_clock_get_provided (GstStdClock *self, GstElement *element);
+
 /* Steers by a slot of the owner's timeline, in order, and returns the slot's
  * exact start in the clock's internal time. A first slot starts no sooner than
  * @earliest. A source leaves this to gst_std_time_map_stamp(). Any thread. */

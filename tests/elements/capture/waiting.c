@@ -133,6 +133,20 @@ GST_START_TEST (downstream_buffers_are_imported_after_the_wait)
 }
 GST_END_TEST
 
+GST_START_TEST (the_picture_can_be_changed_during_the_wait)
+{
+  g_autoptr (Rig) rig = rig_new (
+      "generic,signal=none,@50,signal=PAL", SOURCE "! matroskamux ! fakesink");
+
+  rig_play (rig, 1);
+  g_object_set (rig->src.element, "pixel-aspect-ratio", "16/11", NULL);
+  rig_run (rig, 2);
+  assert_equals_int (rig->src.n_caps, 1);
+  assert_caps (rig->src.caps, "video/x-raw,pixel-aspect-ratio=16/11");
+  test_pipeline_expect_clean (rig->pipeline);
+}
+GST_END_TEST
+
 GST_START_TEST (the_wait_can_be_paused_and_ended)
 {
   g_autoptr (Rig) rig = rig_new (
@@ -165,5 +179,6 @@ add_waiting_tests (Suite *suite)
   tcase_add_test (
       tcase, a_driver_that_refuses_without_a_signal_is_waited_for_too);
   tcase_add_test (tcase, downstream_buffers_are_imported_after_the_wait);
+  tcase_add_test (tcase, the_picture_can_be_changed_during_the_wait);
   tcase_add_test (tcase, the_wait_can_be_paused_and_ended);
 }

@@ -173,7 +173,23 @@ test_a_hang_is_restarted_but_not_without_a_signal (void)
 }
 
 static void
-test_patience_grows_until_a_slow_device_starts (void)
+test_a_slow_start_delays_the_restart (void)
+{
+  World world = world_new (0);
+
+  std_watchdog_start_cost (&world.watchdog, 2 * STD_SECOND);
+  std_watchdog_start_cost (&world.watchdog, 0);
+  live (&world, STD_SECOND);
+  world.hung = TRUE;
+  live (&world, 5900 * MS);
+  g_assert_cmpuint (world.counts[STD_ACTION_STOP], ==, 0);
+  g_assert_false (world.watchdog.present);
+  live (&world, 200 * MS);
+  g_assert_cmpuint (world.counts[STD_ACTION_STOP], ==, 1);
+}
+
+static void
+test_the_timeout_grows_until_a_slow_device_starts (void)
 {
   World world = world_new (0);
 
@@ -274,12 +290,14 @@ add_watchdog_tests (void)
   g_test_add_func ("/watchdog/flapping", test_flapping_is_one_outage);
   g_test_add_func (
       "/watchdog/hang", test_a_hang_is_restarted_but_not_without_a_signal);
-  g_test_add_func (
-      "/watchdog/slow-start", test_patience_grows_until_a_slow_device_starts);
+  g_test_add_func ("/watchdog/slow-start",
+      test_the_timeout_grows_until_a_slow_device_starts);
   g_test_add_func (
       "/watchdog/standard", test_only_a_confirmed_standard_restarts);
   g_test_add_func ("/watchdog/suspicion",
       test_a_driver_that_cannot_detect_while_streaming_is_stopped_on_suspicion);
+  g_test_add_func (
+      "/watchdog/start-cost", test_a_slow_start_delays_the_restart);
   g_test_add_func ("/watchdog/failures", test_failures_back_off_and_end);
   g_test_add_func ("/watchdog/reconnect",
       test_the_reconnect_timeout_counts_from_each_unplugging);
