@@ -44,6 +44,22 @@ std_fraction (guint64 n, guint64 d)
   return (StdFraction){ (gint) MAX (n, 1), (gint) MAX (d, 1) };
 }
 
+gboolean
+std_fraction_parse (const char *text, StdFraction *fraction)
+{
+  g_autofree char *copy = g_strdup (text ? text : "");
+  g_auto (GStrv) terms = g_strsplit_set (g_strstrip (copy), "/:", 2);
+  guint64 numbers[2] = { 0, 1 };
+
+  for (guint i = 0; terms[i]; i++) {
+    if (!g_ascii_string_to_unsigned (
+            g_strstrip (terms[i]), 10, 1, G_MAXINT, &numbers[i], NULL))
+      return FALSE;
+  }
+  *fraction = std_fraction (numbers[0], numbers[1]);
+  return TRUE;
+}
+
 static gboolean
 is_plausible_rate (double rate)
 {

@@ -30,6 +30,10 @@ typedef struct {
 /* The nearest fraction to @n/@d with terms that fit a gint. */
 StdFraction std_fraction (guint64 n, guint64 d);
 
+/* Reads a positive "16/11", "16:11" or "2". NULL or blank @text gives a
+ * numerator of 0. Leaves @fraction alone if it fails. */
+gboolean std_fraction_parse (const char *text, StdFraction *fraction);
+
 /* From a driver's description, whose name, period and lines may be missing or
  * nonsense. FALSE when neither they nor the id tell what the picture is. */
 gboolean std_standard_from_analog (

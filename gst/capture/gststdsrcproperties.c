@@ -124,24 +124,16 @@ gst_std_src_properties_install (GObjectClass *klass)
 static gboolean
 parse_aspect (const char *text, StdFraction *aspect, GError **error)
 {
-  g_autofree char *valid =
-      g_strstrip (g_utf8_make_valid (text ? text : "", -1));
-  g_auto (GStrv) terms = g_strsplit_set (valid, "/:", 2);
-  guint64 n = 0, d = 1;
+  g_autofree char *valid = g_utf8_make_valid (text ? text : "", -1);
 
-  if (terms[0] &&
-      (!g_ascii_string_to_unsigned (
-           g_strstrip (terms[0]), 10, 1, G_MAXINT, &n, NULL) ||
-          (terms[1] &&
-              !g_ascii_string_to_unsigned (
-                  g_strstrip (terms[1]), 10, 1, G_MAXINT, &d, NULL)))) {
+  if (!std_fraction_parse (valid, aspect)) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
         "The pixel-aspect-ratio \"%s\" is ignored. Give two whole numbers, "
         "such as 16/11.",
-        valid);
+        g_strstrip (valid));
     return FALSE;
   }
-  *aspect = std_fraction (n, d);
+
   return TRUE;
 }
 
