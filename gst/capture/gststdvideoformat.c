@@ -40,7 +40,7 @@ typedef struct {
 /* Formats are tried rank by rank, and within one in downstream's order. */
 typedef enum {
   RANK_FULL,
-  RANK_LESS_COLOUR,
+  RANK_LOSSY, /* less colour than the signal has, or compressed */
   RANK_GREY,
   RANK_REDUCED, /* added to the others: see gst_std_probe_is_reduced() */
   N_RANKS = 2 * RANK_REDUCED,
@@ -378,22 +378,21 @@ try_candidate (const Context *self, const GstStructure *candidate,
 }
 
 static Rank
-colour_rank (const GstStdPixelFormat *pixel, const StdStandard *standard)
+format_rank (const GstStdPixelFormat *pixel, const StdStandard *standard)
 {
   const GstVideoFormatInfo *info = gst_video_format_get_info (pixel->format);
 
   if (pixel->coding != GST_STD_CODING_RAW)
-    return RANK_LESS_COLOUR;
+    return RANK_LOSSY;
   if (GST_VIDEO_FORMAT_INFO_IS_GRAY (info))
     return RANK_GREY;
   /* RGB clips the levels of an analog signal that lie outside the legal range.
    */
   if (GST_VIDEO_FORMAT_INFO_IS_RGB (info))
     return standard->kind == STD_SIGNAL_ANALOG || info->depth[0] < 8
-        ? RANK_LESS_COLOUR
+        ? RANK_LOSSY
         : RANK_FULL;
-  return info->w_sub[1] <= 1 && info->h_sub[1] == 0 ? RANK_FULL
-                                                    : RANK_LESS_COLOUR;
+  return info->w_sub[1] <= 1 && info->h_sub[1] == 0 ? RANK_FULL : RANK_LOSSY;
 }
 
 /* Whether one structure of the peer's caps takes all our raw formats. That is a
@@ -421,11 +420,12 @@ static Rank
 rank_of (const Context *self, const GstStructure *candidate,
     const GstStdPixelFormat *pixel, gboolean converts)
 {
-  Rank rank = colour_rank (pixel, &self->standard);
+  Rank rank = format_rank (pixel, &self->standard);
 
-  /* Between other formats with colour, downstream's order is a real choice. */
-  if (rank == RANK_LESS_COLOUR &&
-      (!converts || pixel->coding != GST_STD_CODING_RAW))
+  /* Downstream's order counts as a real choice, except where a converter's
+   * would lose colour, or a muxer's would make a lossy master of a tape. */
+  if (rank == RANK_LOSSY &&
+      !(pixel->coding == GST_STD_CODING_RAW ? converts : self->standard.stated))
     rank = RANK_FULL;
   return gst_std_probe_is_reduced (candidate, &self->standard)
       ? rank + RANK_REDUCED

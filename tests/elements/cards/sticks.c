@@ -15,6 +15,9 @@ static const struct {
   { "uvc-analog", "standard=secam", PAL_JPEG },
   { "uvc-analog,signal=NTSC", "norm=NTSC", NTSC_CAPS },
   { "uvc-hdmi", "norm=PAL", PAL_CAPS ",colorimetry=bt601" },
+  /* The muxer lists JPEG first. */
+  { "uvc-analog,signal=NTSC", "norm=NTSC ! matroskamux", NTSC_CAPS },
+  { "uvc-analog", "norm=PAL ! matroskamux", PAL_JPEG },
   { "uvc-analog", "norm=PAL ! video/x-raw,width=320",
       "video/x-raw,height=240,framerate=25/1,interlace-mode=progressive" },
   { "uvc-analog", "norm=PAL ! videoconvert",
