@@ -11,7 +11,8 @@
 typedef struct {
   StdScan field_order; /* of the output; STD_SCAN_UNKNOWN for the standard's */
   enum v4l2_field field;
-  StdFraction pixel_aspect; /* 0/0 for the standard's */
+  StdFraction pixel_aspect; /* 0 for the standard's */
+  gboolean bad_aspect; /* the property's text is no fraction */
   gboolean force_aspect;
   /* The part of the picture that is shown, and where. A side of 0 is all. */
   struct v4l2_rect crop, overlay;

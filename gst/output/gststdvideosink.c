@@ -117,7 +117,7 @@ gst_std_video_sink_probe_caps (
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (sink);
   const GstStdVideoSinkSettings settings = get_settings (self);
 
-  if (settings.pixel_aspect.n < 0) {
+  if (settings.bad_aspect) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
         "\"pixel-aspect-ratio\" must be a positive fraction, such as 64/45.");
     return NULL;
@@ -459,22 +459,6 @@ set_selection (GstStdVideoSink *self)
     GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS, (CANNOT_PLACE), (NULL));
 }
 
-/* -1/-1 if @text is no positive fraction. */
-static StdFraction
-parse_aspect (const char *text)
-{
-  g_auto (GValue) value = G_VALUE_INIT;
-
-  if (!text || !*text)
-    return (StdFraction){ 0, 0 };
-  g_value_init (&value, GST_TYPE_FRACTION);
-  if (!gst_value_deserialize (&value, text) ||
-      gst_value_get_fraction_numerator (&value) <= 0)
-    return (StdFraction){ -1, -1 };
-  return (StdFraction){ gst_value_get_fraction_numerator (&value),
-    gst_value_get_fraction_denominator (&value) };
-}
-
 /* NULL if property @id is no side of a rectangle. */
 static guint32 *
 find_side (GstStdVideoSinkSettings *settings, guint id)
@@ -507,7 +491,8 @@ gst_std_video_sink_set_property (
   else if (id == PROP_FIELD)
     settings->field = g_value_get_enum (value);
   else if (id == PROP_PIXEL_ASPECT_RATIO)
-    settings->pixel_aspect = parse_aspect (g_value_get_string (value));
+    settings->bad_aspect = !std_fraction_parse (
+        g_value_get_string (value), &settings->pixel_aspect);
   else if (id == PROP_FORCE_ASPECT_RATIO)
     settings->force_aspect = g_value_get_boolean (value);
   else if (side)
@@ -539,7 +524,9 @@ gst_std_video_sink_get_property (
     g_value_set_enum (value, settings.field);
   else if (id == PROP_PIXEL_ASPECT_RATIO)
     g_value_take_string (value,
-        aspect->n > 0 ? g_strdup_printf ("%d/%d", aspect->n, aspect->d) : NULL);
+        aspect->n > 0 && !settings.bad_aspect
+            ? g_strdup_printf ("%d/%d", aspect->n, aspect->d)
+            : NULL);
   else if (id == PROP_FORCE_ASPECT_RATIO)
     g_value_set_boolean (value, settings.force_aspect);
   else if (side && G_VALUE_HOLDS_INT (value))

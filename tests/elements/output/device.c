@@ -66,6 +66,7 @@ static const struct {
       "width=720,height=480,framerate=30000/1001,"
       "pixel-aspect-ratio=10/11,field-order=bottom-field-first" },
   { "", "pixel-aspect-ratio=64/45", "pixel-aspect-ratio=64/45" },
+  { "", "pixel-aspect-ratio=\" 64 : 45 \"", "pixel-aspect-ratio=64/45" },
   { "", "field-order=bff", "field-order=bottom-field-first" },
   { ",timings=720p50", "output=hdmi",
       "width=1280,height=720,framerate=50/1,"
