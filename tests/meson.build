@@ -36,7 +36,7 @@ element_test_deps = [common_dep, gst_deps, gst_check_dep, gst_app_dep]
 # Tests see only these stock plugins: a small registry loads quickly, and what
 # else a machine has installed cannot change a result.
 stock_plugins = [
-  'alsa', 'app', 'audioconvert', 'audiorate', 'audioresample', 'audiotestsrc',
+  'alsa', 'app', 'audioconvert', 'audioparsers', 'audiorate', 'audioresample', 'audiotestsrc',
   'closedcaption', 'coreelements', 'coretracers', 'debug', 'debugutilsbad',
   'deinterlace', 'flac', 'gdp', 'isomp4', 'jpeg', 'matroska', 'mpegtsdemux', 'mpegtsmux',
   'multifile', 'playback', 'png', 'rawparse', 'teletext', 'timecode',
