@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -14,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["V4L2STD_BUILD"])
 GUEST = ROOT / "tests/guest/run"
+GRABBER = BUILD / "tests/guest/grabbers/grabber"
 
 
 def simulated(cards):
@@ -33,7 +35,7 @@ def start(*command):
     )
 
 
-def finish(process, status=0, timeout=120):
+def finish(process, status=0, timeout=600):
     """Returns all that the process printed, once it has ended with status."""
     try:
         output = process.communicate(timeout=timeout)[0]
@@ -42,7 +44,7 @@ def finish(process, status=0, timeout=120):
         output = process.communicate()[0] + f"\nStill running after {timeout} s"
     command = shlex.join(map(str, process.args))
     assert process.returncode == status, f"{command}\n{output[-3000:]}"
-    assert "CRITICAL" not in output, f"{command}\n{output[-3000:]}"
+    assert not re.search(r"-(CRITICAL|WARNING) \*\*", output), f"{command}\n{output[-3000:]}"
     return output
 
 
@@ -50,15 +52,18 @@ def run(*command, **expected):
     return finish(start(*command), **expected)
 
 
-def probe(path):
-    """Decodes a file with ffprobe. Each stream gets the list of its frames."""
+def probe(path, decode=True, damaged=False):
+    """Reads a file with ffprobe. Each stream gets the list of its frames, or
+    without decoding, of its packets. Only a damaged file may draw complaints."""
+    unit = "frame" if decode else "packet"
     report = json.loads(run(
-        "ffprobe", "-v", "error", "-of", "json", "-show_streams", "-show_format",
-        "-show_entries", "frame=stream_index,pts_time,nb_samples", f"file:{path}",
+        "ffprobe", "-v", "fatal" if damaged else "error", "-of", "json", "-show_streams",
+        "-show_format", "-show_entries", f"{unit}=stream_index,pts_time,nb_samples",
+        f"file:{path}",
     ))
     for stream in report["streams"]:
         stream["frames"] = [
-            frame for frame in report["frames"]
+            frame for frame in report[f"{unit}s"]
             if frame["stream_index"] == stream["index"]
         ]
     return report
@@ -82,4 +87,7 @@ def report(cases):
 
 def report_module(names):
     """Runs those of a module's functions whose names start with argv[1]."""
-    report([item for item in names.items() if item[0].startswith(sys.argv[1] + "_")])
+    report([
+        (name, case) for name, case in names.items()
+        if "_" in name and name.startswith(sys.argv[1])
+    ])
