@@ -14,12 +14,14 @@ docs_env = {
 
 docs_test = {
   'env': docs_env,
-  'depends': [plugin, sim_lib, archive],
+  'depends': [plugin, sim_lib, archive, record, record_rig, grabber],
   'protocol': 'tap',
   'timeout': 0,
 }
 
-test('pipelines', find_program('check-pipelines'), suite: 'docs',
+pipelines = find_program('check-pipelines')
+test('pipelines', pipelines, args: 'sim', suite: 'docs', kwargs: docs_test)
+test('guest-pipelines', pipelines, args: 'guest', suite: 'drivers',
   kwargs: docs_test)
 foreach name : ['examples', 'demo']
   check = find_program('check-' + name)
