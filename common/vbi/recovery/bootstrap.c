@@ -14,6 +14,7 @@
 
 /* In bits: how far the starts of neighbouring Teletext lines differ. */
 #define STEADY_START 1.5f
+#define MAX_STEADY_CUT 7
 
 /* A row enters the pool if it correlates this well with the guessed run-in and
  * framing code. A try leaves out the rows whose correlation is this far below
@@ -31,6 +32,10 @@
  * separation is higher than other signals ever reach. */
 #define MAX_EVEN_SHARE 0.25f
 #define CONVINCING_SEPARATION 70
+
+/* A fit to one or two rows of noise can keep their parity, but not with this
+ * separation. */
+#define FEW_ROWS_SEPARATION 35
 
 /* The rounds that decode whole rows also take the model's drift away, so that
  * two models of one channel agree on the timing and levels of a row. */
@@ -146,7 +151,9 @@ std_bootstrap_start_is_steady (StdBootstrap *self, guint n_rows)
     earliest = MIN (earliest, candidate (self, i)->reading.alignment.start);
     latest = MAX (latest, candidate (self, i)->reading.alignment.start);
   }
-  return latest - earliest < STEADY_START * self->reader->period;
+  /* Noise most often matches a sync that has lost much of its run-in. */
+  return earliest > -MAX_STEADY_CUT * self->reader->period &&
+      latest - earliest < STEADY_START * self->reader->period;
 }
 
 gboolean
@@ -268,8 +275,9 @@ refit (StdBootstrap *self, guint n_past, gboolean is_whole)
 /* A model can be fitted to any signal. The rows are Teletext only if a search
  * that ignores the Hamming and parity codes still finds them intact. */
 static gboolean
-is_proven (StdBootstrap *self, guint min_addressed)
+is_proven (StdBootstrap *self, StdNeed need)
 {
+  const float separation = self->channel.decoder.model.separation;
   guint n_fitting = 0, n_addressed = 0;
   float even_shares = 0;
 
@@ -284,13 +292,17 @@ is_proven (StdBootstrap *self, guint min_addressed)
     even_shares += std_packet_format_even_share (&self->reader->format, packet);
   }
 
-  return n_addressed >= min_addressed && 2 * n_addressed > n_fitting &&
+  if (n_addressed < ENOUGH_ROWS - 1 &&
+      (need != STD_NEED_FIRST || separation < FEW_ROWS_SEPARATION))
+    return FALSE;
+
+  return 2 * n_addressed > n_fitting &&
       (even_shares < MAX_EVEN_SHARE * n_fitting ||
-          self->channel.decoder.model.separation > CONVINCING_SEPARATION);
+          separation > CONVINCING_SEPARATION);
 }
 
 static gboolean
-find_model (StdBootstrap *self, guint min_rows)
+find_model (StdBootstrap *self, StdNeed need)
 {
   choose_rows (self);
   self->channel.decoder.model = self->guess;
@@ -307,7 +319,7 @@ find_model (StdBootstrap *self, guint min_rows)
       return FALSE;
   }
 
-  return is_proven (self, MIN (min_rows, ENOUGH_ROWS - 1));
+  return is_proven (self, need);
 }
 
 const StdChannel *
@@ -322,7 +334,7 @@ std_bootstrap_end_frame (StdBootstrap *self, StdNeed need)
 
   self->budget -= FRAMES_PER_TRY;
   self->n_untried = 0;
-  if (!find_model (self, min_rows))
+  if (!find_model (self, need))
     return NULL;
 
   /* A model from so few rows may be poor, and the next try needs them too. */

@@ -12,6 +12,9 @@
 #define MEMORY_LINES 256
 #define STALE_MEMORY_LINES 32
 
+/* A model of fewer lines than this may be replaced by one from a single row. */
+#define TRAINED_LINES 8
+
 /* A mature model that fits learns from one line in so many, and is fitted
  * again after so many of those. */
 #define TRAINING_STRIDE 4u
@@ -29,7 +32,7 @@
 /* Any one row can start like Teletext by chance, and a test line does so in
  * both fields. This many in a frame, all at the same time, are taken to be
  * Teletext. */
-#define WORN_ROWS 4u
+#define WORN_ROWS 6u
 
 /* See follow_timing(). */
 #define PERIOD_VARIANCE_MARGIN 2
@@ -310,7 +313,8 @@ gboolean
 std_vbi_recovery_end_frame (StdVbiRecovery *self)
 {
   gboolean needs_model = self->n_missed > self->n_read;
-  gboolean is_trained = self->has_channel && !is_young (self);
+  gboolean is_trained =
+      self->has_channel && self->channel.n_lines >= TRAINED_LINES;
   StdNeed need = is_trained ? STD_NEED_REPLACEMENT : STD_NEED_FIRST;
   const StdChannel *found = std_bootstrap_end_frame (
       self->bootstrap, needs_model ? need : STD_NEED_NONE);

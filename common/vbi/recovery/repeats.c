@@ -23,6 +23,10 @@
  */
 #define MAX_DAMAGED_SHARE 0.35f
 
+/* A row with no verdict and a misfit above this is not merely noisy, since the
+ * model's own noise gives 1. */
+#define MAX_WEAK_MISFIT 2.5f
+
 /* A mean that fits its own packet this badly, where one copy has a misfit of 1,
  * came through another channel. */
 #define STALE_MISFIT 1.4f
@@ -353,6 +357,8 @@ std_repeats_read (StdRepeats *self, const StdModel *model, StdDecodedRow *row,
   gboolean is_new = TRUE;
   Copy copy;
 
+  if (!is_teletext && row->reading.clean_misfit > MAX_WEAK_MISFIT)
+    return FALSE;
   if (!copy_init (&copy, self->reader, model, &row->reading))
     return is_teletext;
 

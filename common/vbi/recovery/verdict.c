@@ -17,6 +17,10 @@
 #define PLAUSIBLE_MISFIT 5.0f
 #define SYNC_MISFIT 2.5f
 
+/* On a very clean channel other services reach that clarity, but they fit far
+ * worse than this. */
+#define MAX_DATA_MISFIT 8.0f
+
 static float
 sync_misfit (const StdReading *reading)
 {
@@ -48,6 +52,7 @@ std_verdict (const StdPacketFormat *format, const StdModel *model,
   /* A smooth picture fits long runs of bits well, but not the sync as well. */
   if (n_codes == STD_ADDRESS_BYTES && !reading->is_off_time &&
       misfit < model->separation / DATA_CLARITY &&
+      reading->clean_misfit < MAX_DATA_MISFIT &&
       sync < MAX (SYNC_MISFIT * misfit, model->separation / (2 * DATA_CLARITY)))
     return STD_VERDICT_DATA;
 

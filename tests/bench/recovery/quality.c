@@ -66,7 +66,7 @@ report_false_lines (void)
   guint n_rows = 0, n_false[2] = { 0 };
 
   for (guint32 seed = 0; seed < 4 * N_TAPES; seed++) {
-    g_auto (Tape) tape = tape_new (seed % STD_VBI_N_CARDS,
+    g_auto (Tape) tape = tape_new (seed % (STD_VBI_CARD_TBC + 1),
         seed % 3 ? STD_VBI_TELETEXT_B : STD_VBI_NABTS, seed);
     g_autoptr (StdVbiRecovery) recovery = std_vbi_recovery_new (&tape.layout);
     g_autoptr (StdVbiRecovery) repeats = std_vbi_recovery_new (&tape.layout);
