@@ -27,6 +27,8 @@ static const char *const outputs[] = {
   GST_STD_VBI_SLICED_CAPS,
   GST_STD_VBI_TELETEXT_CAPS,
   GST_STD_VBI_T42_CAPS,
+  "application/x-t34",
+  "application/x-t33",
   "closedcaption/x-cea-608,format=s334-1a",
   "closedcaption/x-cea-608,format=raw",
   GST_STD_VBI_PICTURE_CAPS,

@@ -25,7 +25,7 @@ typedef struct {
   guint8 reset_after; /* frames; 0 is never */
   guint32 services;
 
-  /* For the elements. */
+  /* For the elements, and for detection. */
   guint8 described; /* if odd, vbiparse is told what the file is */
   guint8 packets_per_frame;
   guint8 output;

@@ -2,6 +2,7 @@ fuzz_seeder = executable('fuzz-vbi-seeds', 'seeds.c',
   dependencies: vbi_signals_dep)
 
 fuzz_targets = {
+  'detect': {'dependencies': common_dep, 'objects': [], 'max_len': 65536},
   'slicer': {'dependencies': common_dep, 'objects': [], 'max_len': 65536},
   # The plugin exports nothing that would let its elements be linked in.
   'elements': {

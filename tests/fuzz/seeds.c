@@ -4,7 +4,8 @@
 #include "input.h"
 #include "signals.h"
 
-#define N_FRAMES 3
+/* A few seeds are long enough for their rows to be seen to repeat. */
+#define N_FRAMES(number) ((number) % 4 ? 3u : 12u)
 
 static void
 append_line (GByteArray *seed, Form form, const StdVbiLine *line)
@@ -49,7 +50,7 @@ make_seed (
   header.format = std_vbi_layout_to_v4l2 (&layout);
   g_byte_array_append (seed, (const guint8 *) &header, sizeof header);
 
-  for (guint i = 0; i < N_FRAMES; i++) {
+  for (guint i = 0; i < N_FRAMES (number); i++) {
     StdVbiLine line =
         random_line (service->id, 0, service->usual_line + i % 2, rand);
 

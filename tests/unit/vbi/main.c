@@ -14,6 +14,7 @@ main (int argc, char **argv)
   add_slicer_tests ();
   add_refusal_tests ();
   add_stream_tests ();
+  add_detect_tests ();
   add_recording_tests ();
   return g_test_run ();
 }

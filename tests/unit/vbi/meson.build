@@ -1,5 +1,5 @@
 vbi_signals_dep = declare_dependency(
-  link_with: static_library('vbi-signals', 'signals.c',
+  link_with: static_library('vbi-signals', 'files.c', 'signals.c',
     dependencies: common_dep),
   include_directories: include_directories('.'),
   dependencies: common_dep)
@@ -9,13 +9,14 @@ vbi_peers_dep = declare_dependency(
     dependencies: [vbi_signals_dep, zvbi_dep]),
   dependencies: [vbi_signals_dep, zvbi_dep])
 
-# Emulation is too slow for 100,000 rows of snow, which prove nothing new there.
+# Emulation is too slow for 100,000 rows of snow and for the search of layouts,
+# which prove nothing new there.
 test('vbi-signal',
   executable('test-vbi',
-    'kernels.c', 'layout.c', 'main.c', 'payload.c', 'recordings.c',
-    'refusals.c', 'renderer.c', 'rig.c', 'slicer.c', 'stream.c',
+    'detect.c', 'kernels.c', 'layout.c', 'main.c', 'payload.c',
+    'recordings.c', 'refusals.c', 'renderer.c', 'rig.c', 'slicer.c', 'stream.c',
     dependencies: vbi_signals_dep),
-  args: meson.is_cross_build() ? ['-s', '/slicer/false-lines'] : [],
+  args: meson.is_cross_build() ? ['-s', '/slicer/false-lines', '-s', '/detect'] : [],
   protocol: 'tap', suite: 'unit', timeout: 300)
 
 if not meson.is_cross_build()

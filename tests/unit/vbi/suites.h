@@ -2,6 +2,7 @@
 /* Each function adds the tests of one file. */
 #pragma once
 
+void add_detect_tests (void);
 void add_kernel_tests (void);
 void add_layout_tests (void);
 void add_payload_tests (void);
