@@ -8,6 +8,7 @@ static const struct {
   const char *media_type;
   const char *format; /* NULL if it does not tell forms apart */
   StdVbiServices services;
+  gboolean bare_packets;
 } forms[GST_STD_VBI_N_FORMS] = {
   [GST_STD_VBI_FORM_RAW] = { "application/x-vbi-raw", NULL,
       STD_VBI_ALL_SERVICES },
@@ -15,11 +16,15 @@ static const struct {
       STD_VBI_ALL_SERVICES },
   [GST_STD_VBI_FORM_TELETEXT] = { "application/x-teletext", NULL,
       STD_VBI_TELETEXT_B },
-  [GST_STD_VBI_FORM_T42] = { "application/x-t42", NULL, STD_VBI_TELETEXT_B },
+  [GST_STD_VBI_FORM_T42] = { "application/x-t42", NULL, STD_VBI_TELETEXT_B,
+      TRUE },
   [GST_STD_VBI_FORM_608_S334] = { "closedcaption/x-cea-608", "s334-1a",
       STD_VBI_CAPTIONS },
   [GST_STD_VBI_FORM_608_RAW] = { "closedcaption/x-cea-608", "raw",
       STD_VBI_CAPTIONS },
+  [GST_STD_VBI_FORM_T34] = { "application/x-t34", NULL, STD_VBI_TELETEXT_B_525,
+      TRUE },
+  [GST_STD_VBI_FORM_T33] = { "application/x-t33", NULL, STD_VBI_NABTS, TRUE },
   [GST_STD_VBI_FORM_PICTURE] = { "video/x-raw", "GRAY8", STD_VBI_ALL_SERVICES },
   [GST_STD_VBI_FORM_VIDEO] = { "video/x-raw", NULL, STD_VBI_ALL_SERVICES },
 };
@@ -128,10 +133,6 @@ read_fields (GstStdVbiInfo *info, const GstStructure *structure)
       if (info->lines != 525 && info->lines != 625)
         missing = "lines";
       break;
-    case GST_STD_VBI_FORM_TELETEXT:
-    case GST_STD_VBI_FORM_T42:
-      info->lines = 625;
-      break;
     case GST_STD_VBI_FORM_PICTURE:
       if (!gst_structure_get (structure, "width", G_TYPE_INT,
               &layout->samples_per_line, "height", G_TYPE_INT,
@@ -139,7 +140,9 @@ read_fields (GstStdVbiInfo *info, const GstStructure *structure)
         missing = "width or height";
       G_GNUC_FALLTHROUGH;
     default:
-      info->lines = lines_from_frame_rate (structure);
+      info->lines = gst_std_vbi_form_lines (info->form);
+      if (!info->lines)
+        info->lines = lines_from_frame_rate (structure);
   }
   return missing;
 }
@@ -221,13 +224,10 @@ gst_std_vbi_info_to_caps (const GstStdVbiInfo *info)
           info->layout.samples_per_line, "height", G_TYPE_INT,
           std_vbi_layout_rows (&info->layout), NULL);
       break;
-    case GST_STD_VBI_FORM_TELETEXT:
-    case GST_STD_VBI_FORM_T42:
-      return caps;
     default:
       break;
   }
-  if (info->lines) {
+  if (info->lines && !gst_std_vbi_form_lines (info->form)) {
     std_vbi_frame_rate (info->lines, &fps_n, &fps_d);
     gst_caps_set_simple (
         caps, "framerate", GST_TYPE_FRACTION, fps_n, fps_d, NULL);
@@ -245,6 +245,23 @@ StdVbiServices
 gst_std_vbi_form_services (GstStdVbiForm form)
 {
   return forms[form].services;
+}
+
+guint
+gst_std_vbi_form_lines (GstStdVbiForm form)
+{
+  const StdVbiService *service = std_vbi_service_find (forms[form].services, 0);
+
+  return service ? service->lines : 0;
+}
+
+gsize
+gst_std_vbi_form_packet_size (GstStdVbiForm form)
+{
+  return forms[form].bare_packets
+      ? std_vbi_service_payload_size (
+            std_vbi_service_find (forms[form].services, 0))
+      : 0;
 }
 
 GstClockTime

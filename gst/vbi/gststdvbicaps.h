@@ -24,6 +24,8 @@ G_BEGIN_DECLS
   "application/x-vbi-sliced, " GST_STD_VBI_SYSTEM_FIELDS
 #define GST_STD_VBI_TELETEXT_CAPS "application/x-teletext"
 #define GST_STD_VBI_T42_CAPS "application/x-t42"
+#define GST_STD_VBI_PACKET_CAPS \
+  GST_STD_VBI_T42_CAPS "; application/x-t34; application/x-t33"
 /* ccconverter offers CDP only for caps with a frame rate, but input needs none.
  */
 #define GST_STD_VBI_608_CAPS                                      \
@@ -37,7 +39,8 @@ G_BEGIN_DECLS
 /* Sliced, and the forms that hold one service. */
 #define GST_STD_VBI_DECODED_CAPS                         \
   GST_STD_VBI_SLICED_CAPS "; " GST_STD_VBI_TELETEXT_CAPS \
-                          "; " GST_STD_VBI_T42_CAPS "; " GST_STD_VBI_608_CAPS
+                          "; " GST_STD_VBI_PACKET_CAPS   \
+                          "; " GST_STD_VBI_608_CAPS
 #define GST_STD_VBI_ALL_CAPS                         \
   GST_STD_VBI_RAW_CAPS "; " GST_STD_VBI_DECODED_CAPS \
                        "; " GST_STD_VBI_PICTURE_CAPS
@@ -50,6 +53,8 @@ typedef enum {
   GST_STD_VBI_FORM_T42,
   GST_STD_VBI_FORM_608_S334,
   GST_STD_VBI_FORM_608_RAW,
+  GST_STD_VBI_FORM_T34,
+  GST_STD_VBI_FORM_T33,
   GST_STD_VBI_FORM_PICTURE,
   GST_STD_VBI_FORM_VIDEO, /* with lines in its top rows; only as input */
   GST_STD_VBI_N_FORMS,
@@ -94,6 +99,12 @@ gboolean gst_std_vbi_form_has_samples (GstStdVbiForm form);
 
 /* The services that @form can hold. */
 StdVbiServices gst_std_vbi_form_services (GstStdVbiForm form);
+
+/* The line system of a form that exists in only one, and otherwise 0. */
+guint gst_std_vbi_form_lines (GstStdVbiForm form);
+
+/* The size of a packet in t42, t34 or t33, and 0 for any other form. */
+gsize gst_std_vbi_form_packet_size (GstStdVbiForm form);
 
 /* The duration of @frames frames of a system of @lines lines, and the number
  * of the frame that is showing at @time. They are each other's inverse. */

@@ -10,9 +10,12 @@
 #include "vbi/gststdvbilines.h"
 #include "vbi/gststdvbipicture.h"
 #include "vbi/gststdvbireport.h"
+#include "vbi/gststdvbistats.h"
 
 GST_DEBUG_CATEGORY_STATIC (converter_debug);
 #define GST_CAT_DEFAULT converter_debug
+
+#define LIVE_EMPTY_TIMEOUT (5 * GST_SECOND)
 
 typedef enum {
   WARNING_WITHHELD = 1 << 0,
@@ -28,7 +31,7 @@ typedef struct {
   GstEvent *gap;
   gboolean in_slicer;
   GstClockTime running_time;
-  guint64 blanks_drawn;
+  guint64 n_blanks;
 } Entry;
 
 struct GstStdVbiConverter {
@@ -40,12 +43,13 @@ struct GstStdVbiConverter {
   StdVbiRenderer *renderer;
 
   GstQueueArray *entries;
-  GArray *lines;
+  GArray *lines, *padded_lines;
   GstStdVbiUnitRun run;
   gboolean discont; /* was set on a frame that became a gap */
 
   GQueue messages;
   GstStdVbiReport report;
+  GstStdVbiStats *stats; /* NULL without keep_stats */
   Warning warned;
 };
 
@@ -63,8 +67,8 @@ gst_std_vbi_converter_output_caps (
   if (out.lines == 0)
     out.lines = 525;
 
-  /* Teletext is on offer in a 525-line system too, where every frame is a gap,
-   * so that a pipeline outlives a change of standard. */
+  /* The Teletext of the other line system is on offer too, with every frame a
+   * gap, so that a pipeline outlives a change of standard. */
   for (out.form = 0; out.form < GST_STD_VBI_FORM_VIDEO; out.form++) {
     if (gst_std_vbi_form_has_samples (out.form)
             ? out.layout.lines != 0
@@ -95,6 +99,7 @@ gst_std_vbi_converter_new (GstElement *element)
   self->entries = gst_queue_array_new_for_struct (sizeof (Entry), 4);
   gst_queue_array_set_clear_func (self->entries, clear_entry);
   self->lines = g_array_new (FALSE, FALSE, sizeof (StdVbiLine));
+  self->padded_lines = g_array_new (FALSE, FALSE, sizeof (StdVbiLine));
   return self;
 }
 
@@ -106,6 +111,8 @@ gst_std_vbi_converter_free (GstStdVbiConverter *self)
   g_clear_pointer (&self->renderer, std_vbi_renderer_free);
   gst_queue_array_free (self->entries);
   g_array_unref (self->lines);
+  g_array_unref (self->padded_lines);
+  g_clear_pointer (&self->stats, gst_std_vbi_stats_free);
   g_queue_clear_full (&self->messages, (GDestroyNotify) gst_mini_object_unref);
   g_free (self);
 }
@@ -240,6 +247,17 @@ resume_slicer (GstStdVbiConverter *self, StdVbiSlicer *slicer)
   self->slicer = slicer;
 }
 
+static void
+configure_stats (GstStdVbiConverter *self, StdVbiServices decoded)
+{
+  if (!self->options.keep_stats)
+    return;
+  if (!self->stats)
+    self->stats = gst_std_vbi_stats_new ();
+  gst_std_vbi_stats_configure (self->stats, &self->in, decoded,
+      decoded & gst_std_vbi_form_services (self->out.form));
+}
+
 gboolean
 gst_std_vbi_converter_configure (GstStdVbiConverter *self,
     const GstStdVbiInfo *in, const GstStdVbiInfo *out,
@@ -269,8 +287,10 @@ gst_std_vbi_converter_configure (GstStdVbiConverter *self,
   if (from_samples && to_samples &&
       std_vbi_layout_equal (&self->in.layout, &self->out.layout)) {
     GST_DEBUG_OBJECT (self->element, "same layout, samples pass through");
+    configure_stats (self, 0);
     return TRUE;
   }
+  configure_stats (self, self->options.services);
   /* A live source may yet change its standard. */
   if (!options->live)
     warn_if_no_output (self);
@@ -310,6 +330,60 @@ draw (GstStdVbiConverter *self, const StdVbiLine *lines, gsize n_lines)
   return memory;
 }
 
+static gboolean
+pads_captions (const GstStdVbiConverter *self)
+{
+  return self->out.form == GST_STD_VBI_FORM_608_RAW ||
+      (self->out.form == GST_STD_VBI_FORM_608_S334 && self->options.to_file);
+}
+
+/* A frame of the output, or NULL if it has nothing to send. */
+static GstMemory *
+write_frame (GstStdVbiConverter *self, const StdVbiLine *lines, gsize n_lines)
+{
+  if (self->renderer)
+    return draw (self, lines, n_lines);
+  if (pads_captions (self)) {
+    gst_std_vbi_lines_pad_captions (
+        self->padded_lines, lines, n_lines, self->in.lines);
+    lines = (gconstpointer) self->padded_lines->data;
+    n_lines = self->padded_lines->len;
+  }
+  return gst_std_vbi_lines_write (lines, n_lines, self->out.form, &self->run);
+}
+
+static void
+warn_if_empty (GstStdVbiConverter *self, guint64 min_frames)
+{
+  g_autofree char *text = NULL;
+
+  if (self->warned & WARNING_NO_OUTPUT ||
+      !gst_std_vbi_stats_is_empty (self->stats, min_frames))
+    return;
+  text = gst_std_vbi_stats_explain_empty (self->stats,
+      self->slicer && std_vbi_slicer_get_n_worn (self->slicer) > 0,
+      self->options.live);
+  warn_once (self, WARNING_NO_OUTPUT, "%s", text);
+}
+
+static void
+count_frame (GstStdVbiConverter *self, const guint8 *samples)
+{
+  if (!self->stats)
+    return;
+  if (self->options.live)
+    warn_if_empty (
+        self, gst_std_vbi_time_to_frames (self->in.lines, LIVE_EMPTY_TIMEOUT));
+  gst_std_vbi_stats_add_frame (self->stats, samples);
+}
+
+static void
+count_lines (GstStdVbiConverter *self, const StdVbiLine *lines, gsize n_lines)
+{
+  if (self->stats)
+    gst_std_vbi_stats_add_lines (self->stats, lines, n_lines);
+}
+
 /* Gives the buffer of @entry its content. */
 static void
 finish (GstStdVbiConverter *self, const Entry *entry, const StdVbiLine *lines,
@@ -330,9 +404,7 @@ finish (GstStdVbiConverter *self, const Entry *entry, const StdVbiLine *lines,
     }
   }
 
-  memory = self->renderer
-      ? draw (self, lines, n_lines)
-      : gst_std_vbi_lines_write (lines, n_lines, self->out.form, &self->run);
+  memory = write_frame (self, lines, n_lines);
   if (memory)
     gst_buffer_append_memory (entry->buffer, memory);
 }
@@ -349,6 +421,7 @@ read_lines (GstStdVbiConverter *self, const Entry *entry, const GstMapInfo *map)
     warn_once (self, WARNING_DAMAGED, "%s", error->message);
 
   lines = (StdVbiLine *) self->lines->data;
+  count_lines (self, lines, self->lines->len);
   for (guint i = 0; i < self->lines->len; i++) {
     if (lines[i].id & self->options.services)
       lines[kept++] = lines[i];
@@ -392,6 +465,8 @@ push_video (GstStdVbiConverter *self, GstBuffer *video,
   gst_buffer_copy_into (entry.buffer, video, GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
   GST_BUFFER_FLAG_SET (
       entry.buffer, GST_BUFFER_FLAGS (video) & GST_BUFFER_FLAG_DISCONT);
+  count_frame (self, NULL);
+  count_lines (self, (gconstpointer) self->lines->data, self->lines->len);
   finish (self, &entry, (gconstpointer) self->lines->data, self->lines->len);
   gst_queue_array_push_tail_struct (self->entries, &entry);
   return TRUE;
@@ -412,6 +487,7 @@ gst_std_vbi_converter_push (GstStdVbiConverter *self, GstBuffer *buffer,
   if (self->picture_lines)
     return push_video (self, input, running_time, error);
   if (has_samples && !self->slicer) {
+    count_frame (self, NULL);
     entry.buffer = g_steal_pointer (&input);
     gst_queue_array_push_tail_struct (self->entries, &entry);
     return TRUE;
@@ -429,6 +505,7 @@ gst_std_vbi_converter_push (GstStdVbiConverter *self, GstBuffer *buffer,
           ? GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS
           : GST_BUFFER_COPY_METADATA,
       0, -1);
+  count_frame (self, self->slicer ? map.data : NULL);
   if (self->slicer)
     std_vbi_slicer_push (self->slicer, map.data);
   else
@@ -448,12 +525,11 @@ gst_std_vbi_converter_push_gap (GstStdVbiConverter *self, GstEvent *event)
 
 /* The next blank frame of the gap in @entry, or NULL once it is filled. */
 static GstBuffer *
-draw_blank (GstStdVbiConverter *self, Entry *entry)
+make_blank (GstStdVbiConverter *self, Entry *entry)
 {
-  const guint lines = self->out.lines;
+  const guint lines = self->in.lines;
   const GstClockTime period = gst_std_vbi_frames_to_time (lines, 1);
-  const GstClockTime at =
-      gst_std_vbi_frames_to_time (lines, entry->blanks_drawn);
+  const GstClockTime at = gst_std_vbi_frames_to_time (lines, entry->n_blanks);
   GstClockTime start, duration;
   GstBuffer *buffer;
 
@@ -462,9 +538,9 @@ draw_blank (GstStdVbiConverter *self, Entry *entry)
       (GST_CLOCK_TIME_IS_VALID (duration) ? duration : period))
     return NULL;
 
-  entry->blanks_drawn++;
+  entry->n_blanks++;
   buffer = gst_buffer_new ();
-  gst_buffer_append_memory (buffer, draw (self, NULL, 0));
+  gst_buffer_append_memory (buffer, write_frame (self, NULL, 0));
   GST_BUFFER_PTS (buffer) = start + at;
   GST_BUFFER_DURATION (buffer) = period;
   return buffer;
@@ -478,8 +554,8 @@ take_next (GstStdVbiConverter *self, GstBuffer **buffer, GstEvent **gap)
   StdVbiFrame frame;
 
   while ((entry = gst_queue_array_peek_head_struct (self->entries)) &&
-      entry->gap && self->renderer) {
-    *buffer = draw_blank (self, entry);
+      entry->gap && (self->renderer || pads_captions (self))) {
+    *buffer = make_blank (self, entry);
     if (*buffer)
       return TRUE;
     clear_entry (gst_queue_array_pop_head_struct (self->entries));
@@ -489,6 +565,7 @@ take_next (GstStdVbiConverter *self, GstBuffer **buffer, GstEvent **gap)
   if (entry->in_slicer) {
     if (!std_vbi_slicer_pull (self->slicer, &frame))
       return FALSE;
+    count_lines (self, frame.lines, frame.n_lines);
     finish (self, entry, frame.lines, frame.n_lines);
   }
   *buffer = entry->buffer;
@@ -549,6 +626,17 @@ gst_std_vbi_converter_drain (GstStdVbiConverter *self)
 {
   if (self->slicer)
     std_vbi_slicer_drain (self->slicer);
+}
+
+void
+gst_std_vbi_converter_report (GstStdVbiConverter *self)
+{
+  if (!self->stats)
+    return;
+  warn_if_empty (self, 1);
+  g_queue_push_tail (&self->messages,
+      gst_message_new_element (GST_OBJECT (self->element),
+          gst_std_vbi_stats_to_structure (self->stats)));
 }
 
 void

@@ -27,6 +27,12 @@ typedef struct {
   gboolean live;
   /* For tape recovery, unless live. 0: one for each processor. */
   guint threads;
+  /* Count the lines, and warn if there are none: after 5 s when live, and at
+   * the end of the stream. */
+  gboolean keep_stats;
+  /* The output loses its timestamps, so caption triplets are padded as pairs
+   * always are: every frame gets a pair for the first field. */
+  gboolean to_file;
 } GstStdVbiOptions;
 
 /* The caps that @in can become, best first. Raw frames and pictures are offered
@@ -54,7 +60,7 @@ gboolean gst_std_vbi_converter_push (GstStdVbiConverter *self,
     GstBuffer *buffer, GstClockTime running_time, GError **error);
 
 /* Takes a GAP @event, which is pulled in its turn: as it is or, where the
- * output is drawn, as blank frames. */
+ * output is drawn or padded, as blank frames. */
 void gst_std_vbi_converter_push_gap (GstStdVbiConverter *self, GstEvent *event);
 
 /* Takes the oldest finished frame. One of @buffer and @gap is set and the other
@@ -71,6 +77,10 @@ void gst_std_vbi_converter_post_messages (GstStdVbiConverter *self);
 /* Finishes every frame, so that all can be pulled: call it at the end of the
  * stream, and before anything else that must keep its place among them. */
 void gst_std_vbi_converter_drain (GstStdVbiConverter *self);
+
+/* With keep_stats, adds v4l2std-stats to the messages, and a warning if no line
+ * was found. Call it at the end of the stream, when every frame is pulled. */
+void gst_std_vbi_converter_report (GstStdVbiConverter *self);
 
 /* Drops the frames not yet pulled and what was learnt, as for a seek. */
 void gst_std_vbi_converter_flush (GstStdVbiConverter *self);

@@ -7,7 +7,8 @@
  * Decodes VBI data in any form to sliced lines, to the form of one service, or
  * to a picture of the samples. Teletext from worn tape goes through tape
  * recovery. WSS, VPS and CGMS-A are posted as `v4l2std-vbi` messages when they
- * change. Of ordinary video it reads the lines in the top rows.
+ * change. Of ordinary video it reads the lines in the top rows. Before EOS it
+ * posts its totals as `v4l2std-stats`, and a warning if it has found no line.
  *
  * ## Example launch line
  * |[
@@ -59,6 +60,7 @@ gst_std_vbi_dec_get_options (
   options->services = self->services;
   options->recovery = self->recovery;
   options->threads = self->threads;
+  options->keep_stats = TRUE;
 }
 
 static void

@@ -10,6 +10,9 @@
  * throws away one of more lines than this. */
 #define MAX_RISING_UNITS 31
 
+/* Zero, with its parity bit. */
+#define NULL_CHARACTER 0x80
+
 /* mpegtsmux overruns its buffer when it pads this many units. */
 #define UNSAFE_UNIT_COUNT 3
 
@@ -65,26 +68,45 @@ read_sliced (
   return check_size (size, sizeof line, "sliced VBI lines", error);
 }
 
-/* Packets have no line numbers, so they share out the Teletext lines of both
- * fields, and line 6 too if those are too few. */
-static gboolean
-read_t42 (GArray *lines, const guint8 *data, gsize size, GError **error)
+guint
+gst_std_vbi_packets_per_frame (guint system)
 {
-  const gsize n_packets = size / STD_VBI_T42_SIZE;
+  const StdVbiService *service = std_vbi_service_find (
+      system == 525 ? STD_VBI_TELETEXT_B_525 : STD_VBI_TELETEXT_B, system);
+
+  return 2 * (service->last_line - service->usual_line + 1);
+}
+
+/* Packets have no line numbers, so they share out the usual lines of both
+ * fields, and earlier ones too if those are too few. A packet of zeros is
+ * padding, which keeps the place of a line that had none. */
+static gboolean
+read_packets (GArray *lines, GstStdVbiForm form, const guint8 *data, gsize size,
+    GError **error)
+{
+  static const guint8 padding[STD_VBI_T42_SIZE];
+  const StdVbiService *service =
+      std_vbi_service_find (gst_std_vbi_form_services (form), 0);
+  const gsize packet_size = gst_std_vbi_form_packet_size (form);
+  const gsize n_packets = size / packet_size;
   const gsize in_first_field = (n_packets + 1) / 2;
   const guint first_line =
-      FIRST_TELETEXT_LINE - (n_packets > GST_STD_VBI_PACKETS_PER_FRAME);
-  const gboolean fit = first_line + in_first_field <= LAST_TELETEXT_LINE + 1;
+      n_packets > gst_std_vbi_packets_per_frame (service->lines)
+      ? service->first_line
+      : service->usual_line;
+  const gboolean fit = first_line + in_first_field <= service->last_line + 1;
 
-  for (gsize i = 0; i < n_packets; i++) {
-    StdVbiLine line = { STD_VBI_TELETEXT_B, .field = i >= in_first_field };
+  for (gsize i = 0; i < n_packets; i++, data += packet_size) {
+    StdVbiLine line = { service->id, .field = i >= in_first_field };
 
+    if (memcmp (data, padding, packet_size) == 0)
+      continue;
     if (fit)
       line.line = first_line + i - line.field * in_first_field;
-    memcpy (line.data, data + i * STD_VBI_T42_SIZE, STD_VBI_T42_SIZE);
+    memcpy (line.data, data, packet_size);
     g_array_append_val (lines, line);
   }
-  return check_size (size, STD_VBI_T42_SIZE, "Teletext packets", error);
+  return check_size (size, packet_size, "Teletext packets", error);
 }
 
 static gboolean
@@ -120,16 +142,23 @@ read_triplets (
   return check_size (size, STD_VBI_TRIPLET_SIZE, "caption triplets", error);
 }
 
-static gboolean
-read_pairs (
-    GArray *lines, guint system, const guint8 *data, gsize size, GError **error)
+/* The pair @first, @second on the caption line of the first field. */
+static StdVbiLine
+make_caption (guint system, guint8 first, guint8 second)
 {
   const StdVbiService *service = std_vbi_service_find (
       STD_VBI_CAPTIONS & std_vbi_services_for_lines (system), system);
 
+  return (StdVbiLine){ service->id, .line = service->usual_line,
+    .data = { first, second } };
+}
+
+static gboolean
+read_pairs (
+    GArray *lines, guint system, const guint8 *data, gsize size, GError **error)
+{
   for (gsize at = 0; at + STD_VBI_PAIR_SIZE <= size; at += STD_VBI_PAIR_SIZE) {
-    const StdVbiLine line = { service->id, .line = service->usual_line,
-      .data = { data[at], data[at + 1] } };
+    const StdVbiLine line = make_caption (system, data[at], data[at + 1]);
 
     g_array_append_val (lines, line);
   }
@@ -148,7 +177,9 @@ gst_std_vbi_lines_read (GArray *lines, GstStdVbiForm form, guint system,
       clean = read_sliced (lines, system, data, size, error);
       break;
     case GST_STD_VBI_FORM_T42:
-      clean = read_t42 (lines, data, size, error);
+    case GST_STD_VBI_FORM_T34:
+    case GST_STD_VBI_FORM_T33:
+      clean = read_packets (lines, form, data, size, error);
       break;
     case GST_STD_VBI_FORM_TELETEXT:
       clean = read_units (lines, data, size, error);
@@ -163,7 +194,7 @@ gst_std_vbi_lines_read (GArray *lines, GstStdVbiForm form, guint system,
       g_return_val_if_reached (TRUE);
   }
   /* Teletext stays in the order given, which is what makes it pages. */
-  if (gst_std_vbi_form_services (form) != STD_VBI_TELETEXT_B) {
+  if (gst_std_vbi_form_services (form) & ~STD_VBI_TELETEXTS) {
     g_array_set_size (lines,
         std_vbi_lines_tidy (
             (StdVbiLine *) lines->data, lines->len, STD_VBI_ALL_SERVICES));
@@ -214,15 +245,17 @@ write_units (
 }
 
 static gsize
-write_t42 (const StdVbiLine *lines, gsize n_lines, guint8 *data)
+write_packets (
+    const StdVbiLine *lines, gsize n_lines, GstStdVbiForm form, guint8 *data)
 {
+  const gsize packet_size = gst_std_vbi_form_packet_size (form);
   gsize n = 0;
 
   for (gsize i = 0; i < n_lines; i++) {
-    if (lines[i].id == STD_VBI_TELETEXT_B)
-      memcpy (data + n++ * STD_VBI_T42_SIZE, lines[i].data, STD_VBI_T42_SIZE);
+    if (lines[i].id == gst_std_vbi_form_services (form))
+      memcpy (data + n++ * packet_size, lines[i].data, packet_size);
   }
-  return n * STD_VBI_T42_SIZE;
+  return n * packet_size;
 }
 
 const StdVbiLine *
@@ -245,6 +278,20 @@ gst_std_vbi_lines_find_caption (
     }
   }
   return best;
+}
+
+void
+gst_std_vbi_lines_pad_captions (
+    GArray *padded, const StdVbiLine *lines, gsize n_lines, guint system)
+{
+  g_array_set_size (padded, 0);
+  if (!gst_std_vbi_lines_find_caption (lines, n_lines, 0)) {
+    const StdVbiLine null =
+        make_caption (system, NULL_CHARACTER, NULL_CHARACTER);
+
+    g_array_append_val (padded, null);
+  }
+  g_array_append_vals (padded, lines, n_lines);
 }
 
 static gsize
@@ -282,7 +329,9 @@ write_form (const StdVbiLine *lines, gsize n_lines, GstStdVbiForm form,
       memcpy (data, lines, n_lines * sizeof *lines);
       return n_lines * sizeof *lines;
     case GST_STD_VBI_FORM_T42:
-      return write_t42 (lines, n_lines, data);
+    case GST_STD_VBI_FORM_T34:
+    case GST_STD_VBI_FORM_T33:
+      return write_packets (lines, n_lines, form, data);
     case GST_STD_VBI_FORM_TELETEXT:
       return write_units (lines, n_lines, run, data);
     case GST_STD_VBI_FORM_608_S334:

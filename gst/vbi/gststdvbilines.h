@@ -7,10 +7,9 @@
 
 G_BEGIN_DECLS
 
-/* The Teletext packets that fill lines 7 to 22 of both fields. */
-#define GST_STD_VBI_PACKETS_PER_FRAME 32
-#define GST_STD_VBI_T42_FRAME_SIZE \
-  ((gsize) GST_STD_VBI_PACKETS_PER_FRAME * STD_VBI_T42_SIZE)
+/* The Teletext packets that fill the usual lines of both fields, in a system of
+ * @system lines: 7 to 22, or 10 to 21. */
+guint gst_std_vbi_packets_per_frame (guint system);
 
 /* What one frame of data units leaves for the next. Zeroed at the start. */
 typedef struct {
@@ -28,6 +27,11 @@ gboolean gst_std_vbi_lines_read (GArray *lines, GstStdVbiForm form,
  * are none. */
 GstMemory *gst_std_vbi_lines_write (const StdVbiLine *lines, gsize n_lines,
     GstStdVbiForm form, GstStdVbiUnitRun *run);
+
+/* Replaces @padded, an array of StdVbiLine, with @lines and, if they have no
+ * caption for the first field, a null pair. */
+void gst_std_vbi_lines_pad_captions (
+    GArray *padded, const StdVbiLine *lines, gsize n_lines, guint system);
 
 /* The caption line of @field, or NULL. Decoders take one pair a field, so of
  * several it is the nearest to the usual line. */

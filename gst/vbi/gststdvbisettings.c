@@ -37,24 +37,38 @@ static const struct {
   { "lines", "Lines", "The line system, 525 or 625 (-1: the norm's)" },
 };
 
+/* The values of "layout" for files that hold no samples. */
+static const struct {
+  GEnumValue value;
+  GstStdVbiForm form;
+} line_files[] = {
+  { { GST_STD_VBI_LAYOUT_T42, "42-byte Teletext packets", "t42" },
+      GST_STD_VBI_FORM_T42 },
+  { { GST_STD_VBI_LAYOUT_SLICED, "The sliced VBI of a V4L2 driver", "sliced" },
+      GST_STD_VBI_FORM_SLICED },
+  { { GST_STD_VBI_LAYOUT_T34, "34-byte packets of 525-line Teletext", "t34" },
+      GST_STD_VBI_FORM_T34 },
+  { { GST_STD_VBI_LAYOUT_T33, "33-byte NABTS packets", "t33" },
+      GST_STD_VBI_FORM_T33 },
+};
+
 static GType
 register_layout_type (gboolean for_files)
 {
-  static const GEnumValue others[] = {
-    { GST_STD_VBI_LAYOUT_T42, "42-byte Teletext packets", "t42" },
-    { GST_STD_VBI_LAYOUT_SLICED, "The sliced VBI of a V4L2 driver", "sliced" },
-  };
-  static GEnumValue storage[2][1 + STD_VBI_N_CARDS + G_N_ELEMENTS (others) + 1];
+  static GEnumValue
+      storage[2][1 + STD_VBI_N_CARDS + G_N_ELEMENTS (line_files) + 1];
   GEnumValue *values = storage[for_files];
 
   values[0] = (GEnumValue){ GST_STD_VBI_LAYOUT_AUTO,
-    "From the caps and the other properties", "auto" };
+    for_files ? "From the other properties, the caps and the content"
+              : "From the caps and the other properties",
+    "auto" };
   for (StdVbiCard card = 0; card < STD_VBI_N_CARDS; card++) {
     values[1 + card] = (GEnumValue){ card, std_vbi_card_description (card),
       std_vbi_card_name (card) };
   }
-  if (for_files)
-    memcpy (values + 1 + STD_VBI_N_CARDS, others, sizeof others);
+  for (guint i = 0; for_files && i < G_N_ELEMENTS (line_files); i++)
+    values[1 + STD_VBI_N_CARDS + i] = line_files[i].value;
   return g_enum_register_static (
       for_files ? "GstStdVbiFileLayout" : "GstStdVbiLayout", values);
 }
@@ -131,6 +145,14 @@ gst_std_vbi_settings_init (GstStdVbiSettings *self)
 }
 
 void
+gst_std_vbi_settings_copy (
+    GstStdVbiSettings *self, const GstStdVbiSettings *other)
+{
+  *self = *other;
+  self->fields = gst_structure_copy (other->fields);
+}
+
+void
 gst_std_vbi_settings_clear (GstStdVbiSettings *self)
 {
   gst_clear_structure (&self->fields);
@@ -166,11 +188,52 @@ gst_std_vbi_settings_get (
 }
 
 gboolean
-gst_std_vbi_settings_describe_samples (const GstStdVbiSettings *self)
+gst_std_vbi_settings_get_form (
+    const GstStdVbiSettings *self, GstStdVbiForm *form)
 {
+  for (guint i = 0; i < G_N_ELEMENTS (line_files); i++) {
+    if (line_files[i].value.value == self->layout) {
+      *form = line_files[i].form;
+      return TRUE;
+    }
+  }
+  *form = GST_STD_VBI_FORM_RAW;
   return self->layout >= 0 ||
       gst_structure_has_field (self->fields, "sampling-rate") ||
       gst_structure_has_field (self->fields, "samples-per-line");
+}
+
+const char *
+gst_std_vbi_settings_form_name (GstStdVbiForm form)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (line_files); i++) {
+    if (line_files[i].form == form)
+      return line_files[i].value.value_nick;
+  }
+  g_return_val_if_reached (NULL);
+}
+
+/* The property that @layout still needs, or NULL. */
+static const char *
+find_missing (const StdVbiLayout *layout)
+{
+  if (!layout->sampling_rate)
+    return "sampling-rate";
+  if (!layout->samples_per_line)
+    return "samples-per-line";
+  if (!layout->line_count[0] && !layout->line_count[1])
+    return "line-count-1 or line-count-2";
+  return NULL;
+}
+
+gboolean
+gst_std_vbi_settings_are_complete (
+    const GstStdVbiSettings *self, const StdVbiLayout *layout)
+{
+  StdVbiLayout result = *layout;
+
+  gst_std_vbi_layout_update (&result, self->fields);
+  return result.lines && (self->layout >= 0 || !find_missing (&result));
 }
 
 gboolean
@@ -222,7 +285,7 @@ gboolean
 gst_std_vbi_settings_apply (
     const GstStdVbiSettings *self, StdVbiLayout *layout, GError **error)
 {
-  const char *missing = NULL;
+  const char *missing;
   gint format;
 
   if (!gst_std_vbi_settings_get_lines (self, &layout->lines, error))
@@ -241,12 +304,7 @@ gst_std_vbi_settings_apply (
           self->fields, "format", format_get_type (), &format))
     layout->format = format;
 
-  if (!layout->sampling_rate)
-    missing = "sampling-rate";
-  else if (!layout->samples_per_line)
-    missing = "samples-per-line";
-  else if (!layout->line_count[0] && !layout->line_count[1])
-    missing = "line-count-1 or line-count-2";
+  missing = find_missing (layout);
   if (missing) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
         "The VBI layout needs a %s above 0. Set that, or name a card, as in "

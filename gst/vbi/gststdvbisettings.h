@@ -13,6 +13,8 @@ enum {
   GST_STD_VBI_LAYOUT_AUTO = -1,
   GST_STD_VBI_LAYOUT_T42 = -2,
   GST_STD_VBI_LAYOUT_SLICED = -3,
+  GST_STD_VBI_LAYOUT_T34 = -4,
+  GST_STD_VBI_LAYOUT_T33 = -5,
 };
 
 /* The properties take the ids below this one. */
@@ -29,6 +31,8 @@ typedef struct {
 void gst_std_vbi_settings_install (GObjectClass *klass, gboolean for_files);
 
 void gst_std_vbi_settings_init (GstStdVbiSettings *self);
+void gst_std_vbi_settings_copy (
+    GstStdVbiSettings *self, const GstStdVbiSettings *other);
 void gst_std_vbi_settings_clear (GstStdVbiSettings *self);
 
 void gst_std_vbi_settings_set (
@@ -36,8 +40,16 @@ void gst_std_vbi_settings_set (
 void gst_std_vbi_settings_get (
     const GstStdVbiSettings *self, guint id, GValue *value, GParamSpec *pspec);
 
-/* Whether the properties say anything of raw samples. */
-gboolean gst_std_vbi_settings_describe_samples (const GstStdVbiSettings *self);
+/* Sets @form if the properties give it. */
+gboolean gst_std_vbi_settings_get_form (
+    const GstStdVbiSettings *self, GstStdVbiForm *form);
+
+/* The value of "layout" for a file of sliced lines or packets. */
+const char *gst_std_vbi_settings_form_name (GstStdVbiForm form);
+
+/* Whether the properties, with what @layout has, leave nothing open. */
+gboolean gst_std_vbi_settings_are_complete (
+    const GstStdVbiSettings *self, const StdVbiLayout *layout);
 
 /* Sets @lines to 525 or 625 if "lines", "framerate" or "norm" tells which, and
  * otherwise leaves it. Fails with STD_ERROR_SETTINGS if they disagree. */

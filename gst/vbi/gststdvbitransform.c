@@ -71,6 +71,15 @@ upstream_is_live (GstStdVbiTransform *self)
   return live;
 }
 
+/* Only a sink that writes bytes answers this, whether or not it can seek. */
+static gboolean
+downstream_is_file (GstStdVbiTransform *self)
+{
+  g_autoptr (GstQuery) query = gst_query_new_seeking (GST_FORMAT_BYTES);
+
+  return gst_pad_peer_query (PRIV (self)->srcpad, query);
+}
+
 /* The best of @offer that downstream takes. A running stream keeps its form
  * for as long as it may. */
 static GstCaps *
@@ -105,7 +114,7 @@ configure (GstStdVbiTransform *self, GstCaps **caps, GError **error)
       gst_caps_intersect_full (peer, template, GST_CAPS_INTERSECT_FIRST);
   g_autoptr (GstCaps) offer = NULL;
   GstStdVbiOptions options = { STD_VBI_ALL_SERVICES, GST_STD_VBI_RECOVERY_AUTO,
-    upstream_is_live (self) };
+    upstream_is_live (self), .to_file = downstream_is_file (self) };
   StdVbiLayout layout = { 0 };
   GstStdVbiInfo out;
   gboolean ok;
@@ -221,8 +230,9 @@ convert (GstStdVbiTransform *self, GstBuffer *buffer)
 static gsize
 frame_size_in_file (GstStdVbiForm form)
 {
-  if (form == GST_STD_VBI_FORM_T42)
-    return GST_STD_VBI_T42_FRAME_SIZE;
+  if (gst_std_vbi_form_packet_size (form))
+    return gst_std_vbi_form_packet_size (form) *
+        gst_std_vbi_packets_per_frame (gst_std_vbi_form_lines (form));
   return form == GST_STD_VBI_FORM_608_RAW ? STD_VBI_PAIR_SIZE : 0;
 }
 
@@ -334,7 +344,10 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     case GST_EVENT_EOS:
       if (priv->negotiated)
         convert_unframed (self, TRUE);
-      G_GNUC_FALLTHROUGH;
+      drain (self);
+      gst_std_vbi_converter_report (priv->converter);
+      gst_std_vbi_converter_post_messages (priv->converter);
+      break;
     case GST_EVENT_STREAM_START:
     case GST_EVENT_SEGMENT_DONE:
       drain (self);

@@ -157,7 +157,8 @@ GST_START_TEST (caption_bytes_are_as_stock_elements_expect)
       "\x0c\x81\x03", 3);
   expect_bytes (
       convert (raw, frame_new (525, 0, lines, sizeof lines)), "\xc1\xc2", 2);
-  ck_assert (!convert (raw, frame_new (525, 1, lines + 1, sizeof *lines)));
+  expect_bytes (convert (raw, frame_new (525, 1, lines + 1, sizeof *lines)),
+      "\x80\x80", 2);
 }
 GST_END_TEST
 
@@ -512,6 +513,26 @@ GST_START_TEST (an_output_that_must_stay_empty_costs_a_warning)
 }
 GST_END_TEST
 
+GST_START_TEST (a_live_source_with_no_lines_costs_one_warning)
+{
+  const StdVbiLayout layout = std_vbi_card_layout (STD_VBI_CARD_EM28XX, 625);
+  g_autofree char *caps = raw_caps (&layout);
+  g_autoptr (GstHarness) harness = harness_new ("vbidec", caps, NULL);
+  g_autoptr (Watch) bus = watch (harness);
+
+  for (guint i = 0; i < 300; i++) {
+    ck_assert (
+        !convert (harness, raw_frame (&layout, frame_new (625, i, NULL, 0))));
+    if (i == 5 * 25)
+      expect_message (bus, GST_MESSAGE_WARNING, "the samples are flat");
+    ck_assert (!pop_text (bus, GST_MESSAGE_WARNING));
+  }
+  gst_harness_push_event (harness, gst_event_new_eos ());
+  expect_message (bus, GST_MESSAGE_WARNING | GST_MESSAGE_ELEMENT,
+      "v4l2std-stats, frames=(guint64)300");
+}
+GST_END_TEST
+
 GST_START_TEST (a_file_of_caption_pairs_has_one_a_frame)
 {
   static const char pairs[] = "\xc1\xc2\x43\xc4\x45\x46";
@@ -572,6 +593,7 @@ convert_tests (void)
   tcase_add_loop_test (tests, a_mistake_is_named, 0, G_N_ELEMENTS (mistakes));
   tcase_add_loop_test (tests, an_output_that_must_stay_empty_costs_a_warning, 0,
       G_N_ELEMENTS (empty_routes));
+  tcase_add_test (tests, a_live_source_with_no_lines_costs_one_warning);
   tcase_add_test (tests, a_file_of_caption_pairs_has_one_a_frame);
   tcase_add_loop_test (tests, unparsed_files_are_sent_to_vbiparse, 0, 2);
   return tests;

@@ -22,6 +22,7 @@ TCase *combiner_meta_tests (void);
 TCase *combiner_stream_tests (void);
 TCase *convert_tests (void);
 TCase *parse_tests (void);
+TCase *raw_file_tests (void);
 TCase *recording_tests (void);
 TCase *stock_tests (void);
 

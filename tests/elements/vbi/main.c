@@ -8,6 +8,7 @@ vbi_suite (void)
 
   suite_add_tcase (suite, convert_tests ());
   suite_add_tcase (suite, parse_tests ());
+  suite_add_tcase (suite, raw_file_tests ());
   suite_add_tcase (suite, combiner_meta_tests ());
   suite_add_tcase (suite, combiner_stream_tests ());
   suite_add_tcase (suite, stock_tests ());

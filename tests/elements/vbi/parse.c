@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* vbiparse. */
 #include "frames.h"
+#include "signals.h"
 
 /* Small frames, each filled with its own number. */
 #define SMALL "vbiparse layout=em28xx norm=NTSC line-count-1=1 line-count-2=1"
@@ -174,6 +175,7 @@ static const struct {
   const char *properties, *text;
 } mistakes[] = {
   { 70000, "", "No layout is set" },
+  { 1000, "", "the samples are flat" },
   { 100, "norm=PAL", "No layout is set" },
   { 70000, "layout=bt8x8", "Set norm" },
   { 70000, "norm=PAL sampling-rate=27000000", "samples-per-line" },
@@ -269,6 +271,96 @@ GST_START_TEST (t42_files_are_read_as_they_are)
 
   ck_assert (g_bytes_equal (out, packets));
   test_pipeline_expect_clean (pipeline);
+}
+GST_END_TEST
+
+GST_START_TEST (t42_padding_is_not_drawn)
+{
+  static const guint8 zeros[PACKET_SIZE];
+  g_autoptr (GBytes) packets = packets_new (100);
+  g_autoptr (GByteArray) padded = g_byte_array_new ();
+
+  for (guint i = 0; i < 5001; i++)
+    g_byte_array_append (padded, zeros, PACKET_SIZE);
+  for (gsize i = 0; i < 100; i++) {
+    g_byte_array_append (padded,
+        g_bytes_get_region (packets, PACKET_SIZE, i * PACKET_SIZE, 1),
+        PACKET_SIZE);
+    g_byte_array_append (padded, zeros, PACKET_SIZE);
+  }
+  g_autoptr (TempFile) file = temp_file_new (padded->data, padded->len);
+  g_autoptr (TestPipeline) pipeline = test_pipeline_launch (
+      "filesrc location=%s ! %s ! vbiparse ! vbienc layout=em28xx ! vbidec ! "
+      "application/x-t42 ! " APPSINK,
+      file, modes[__i__]);
+  g_autoptr (GBytes) out = collect_bytes (pipeline);
+
+  ck_assert (g_bytes_equal (out, packets));
+  test_pipeline_expect_clean (pipeline);
+}
+GST_END_TEST
+
+GST_START_TEST (teletext_of_525_lines_round_trips)
+{
+  const guint size = __i__ ? 33 : 34;
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  g_autoptr (GByteArray) packets = g_byte_array_new ();
+
+  for (guint i = 0; i < 50; i++) {
+    const StdVbiLine line = random_line (
+        __i__ ? STD_VBI_NABTS : STD_VBI_TELETEXT_B_525, 0, 0, rand);
+
+    g_byte_array_append (packets, line.data, size);
+  }
+  g_autoptr (TempFile) file = temp_file_new (packets->data, packets->len);
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_launch ("filesrc location=%s ! vbiparse ! vbienc ! "
+                            "application/x-vbi-raw,lines=525 ! vbidec ! "
+                            "application/x-t%u ! " APPSINK,
+          file, size);
+  g_autoptr (GBytes) out = collect_bytes (pipeline);
+
+  ck_assert_uint_eq (g_bytes_get_size (out), packets->len);
+  ck_assert_int_eq (
+      memcmp (g_bytes_get_data (out, NULL), packets->data, packets->len), 0);
+  test_pipeline_expect_clean (pipeline);
+}
+GST_END_TEST
+
+static const struct {
+  const char *head, *kind, *advice;
+} other_files[] = {
+  { "Scenarist_SCC V1.0\n\n00:00:01:00\t9420 9420\n", "SCC", "sccparse" },
+  { "\xef\xbb\xbfScenarist_SCC V1.0\r\n", "SCC", "sccparse" },
+  { "DE,News\r\nPN,10000\r\nSC,0000\r\nOL,1,\x87Hello\r\n", "TTI", ".t42" },
+  { "\x1a\x45\xdf\xa3\x01", "Matroska", "decodebin ! vbidec" },
+  { "RIFF....AVI LIST", "AVI", "decodebin ! vbidec" },
+  { "{\"videoParameters\":{}}", "JSON", ".tbc" },
+  { "1\n00:00:01,000 --> 00:00:02,000\nGr\xc3\xbc\xc3\x9f Gott\n", "text",
+      "raw samples" },
+};
+
+GST_START_TEST (a_file_of_another_kind_is_named)
+{
+  const char *head = other_files[__i__ / 2].head;
+  g_autoptr (TempFile) file = temp_file_new (head, strlen (head));
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_launch ("filesrc location=%s ! vbiparse %s ! fakesink",
+          file, __i__ % 2 ? "layout=bt8x8 norm=PAL" : "");
+
+  test_pipeline_expect_error (pipeline, other_files[__i__ / 2].kind,
+      other_files[__i__ / 2].advice, NULL);
+}
+GST_END_TEST
+
+GST_START_TEST (decoded_video_and_sound_are_named)
+{
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_launch ("%s ! vbiparse ! fakesink",
+          __i__ ? "audiotestsrc ! audio/x-raw,channels=2" : "videotestsrc");
+
+  test_pipeline_expect_error (
+      pipeline, __i__ ? "one channel" : "straight to vbidec", NULL);
 }
 GST_END_TEST
 
@@ -382,6 +474,11 @@ parse_tests (void)
       G_N_ELEMENTS (descriptions));
   tcase_add_loop_test (
       tests, t42_files_are_read_as_they_are, 0, G_N_ELEMENTS (t42_routes));
+  tcase_add_loop_test (tests, t42_padding_is_not_drawn, 0, 2);
+  tcase_add_loop_test (tests, teletext_of_525_lines_round_trips, 0, 2);
+  tcase_add_loop_test (tests, a_file_of_another_kind_is_named, 0,
+      2 * G_N_ELEMENTS (other_files));
+  tcase_add_loop_test (tests, decoded_video_and_sound_are_named, 0, 2);
   tcase_add_test (tests, a_t42_file_does_not_fit_a_raw_layout);
   tcase_add_test (tests, sliced_files_are_read_as_drivers_write_them);
   tcase_add_loop_test (tests, a_gdp_capture_replays_with_no_options, 0, 4);

@@ -63,8 +63,7 @@ expect_pair (GstBufferList *frames, guint number, guint field, const char *hex)
 
 GST_START_TEST (wss_is_read_from_a_tbc_file)
 {
-  g_autoptr (TestPipeline) pipeline =
-      play ("wss-pal.tbc", "vbiparse layout=tbc norm=PAL ! vbidec");
+  g_autoptr (TestPipeline) pipeline = play ("wss-pal.tbc", "vbiparse ! vbidec");
   g_autoptr (GstBufferList) frames = collect (pipeline);
   const StdVbiLine wss = { STD_VBI_WSS, 0, 23, .data = { 0x08 } };
 
@@ -82,16 +81,20 @@ GST_START_TEST (a_disc_with_no_services_gives_nothing)
   g_autoptr (GstBufferList) frames = collect (pipeline);
 
   ck_assert_uint_eq (gst_buffer_list_length (frames), 0);
-  test_pipeline_expect_clean (pipeline);
+  test_pipeline_wait (pipeline, GST_MESSAGE_WARNING,
+      "2 frames: the rows hold a signal that is not a known service", 0);
 }
 GST_END_TEST
 
 GST_START_TEST (vitc_and_captions_are_read)
 {
   g_autoptr (TestPipeline) pipeline = play ("vitc-captions.y8",
-      "vbiparse norm=NTSC sampling-rate=7500000 samples-per-line=400 offset=68 "
-      "first-line-1=20 line-count-1=2 first-line-2=284 line-count-2=1 ! "
-      "vbidec");
+      __i__
+          ? "vbiparse ! vbidec"
+          : "vbiparse norm=NTSC sampling-rate=7500000 samples-per-line=400 "
+            "offset=68 "
+            "first-line-1=20 line-count-1=2 first-line-2=284 line-count-2=1 ! "
+            "vbidec");
   g_autoptr (GstBufferList) frames = collect (pipeline);
   g_autoptr (GBytes) answers = load ("vitc-captions.txt");
 
@@ -131,8 +134,8 @@ GST_END_TEST
 GST_START_TEST (teletext_is_recovered_from_vhs)
 {
   static const char words[] = "THIRD TEST, Melbourne";
-  g_autoptr (TestPipeline) pipeline = play ("ceefax-vhs.vbi",
-      "vbiparse layout=bt8x8 norm=PAL ! vbidec ! application/x-t42");
+  g_autoptr (TestPipeline) pipeline =
+      play ("ceefax-vhs.vbi", "vbiparse ! vbidec ! application/x-t42");
   g_autoptr (TestPipeline) quick = play ("ceefax-vhs.vbi",
       "vbiparse layout=bt8x8 norm=PAL ! vbidec recovery=off ! "
       "application/x-t42");
@@ -200,7 +203,7 @@ recording_tests (void)
 
   tcase_add_test (tests, wss_is_read_from_a_tbc_file);
   tcase_add_test (tests, a_disc_with_no_services_gives_nothing);
-  tcase_add_test (tests, vitc_and_captions_are_read);
+  tcase_add_loop_test (tests, vitc_and_captions_are_read, 0, 2);
   tcase_add_test (tests, clipped_captions_are_read);
   tcase_add_test (tests, teletext_is_recovered_from_vhs);
   tcase_add_loop_test (
