@@ -12,6 +12,7 @@
 #define STATUS_QUICK (70 * STD_MSECOND)
 /* The next frame of any standard comes within this time. */
 #define NEXT_FRAME (45 * STD_MSECOND)
+#define INTO_NEXT_FRAME (15 * STD_MSECOND)
 #define BAD_READINGS_TO_LOSE 3
 #define CLEAN_RUN (280 * STD_MSECOND)
 
@@ -307,6 +308,11 @@ std_watchdog_frame (StdWatchdog *self, gint64 now)
       self->standard_at = now;
   }
 
+  /* Without a signal each frame gets a reading while it is on the wire, so that
+   * the first good one is kept. */
+  if (!self->status)
+    self->status_at = MIN (self->status_at, now + INTO_NEXT_FRAME);
+
   if (self->status)
     return fresh ? STD_SIGNAL_PRESENT : STD_SIGNAL_UNCHECKED;
   return self->present ? STD_SIGNAL_ABSENT : STD_SIGNAL_LOST;
@@ -350,8 +356,12 @@ std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal)
   if (!has_signal) {
     self->bad_at = now;
     self->good_since = NEVER;
+    if (self->bad_readings == 0 || now - self->counted_at >= STATUS_QUICK) {
+      self->bad_readings++;
+      self->counted_at = now;
+    }
     /* A bad first reading is no glitch: there never was a signal. */
-    if (++self->bad_readings >= BAD_READINGS_TO_LOSE || !self->status_known)
+    if (self->bad_readings >= BAD_READINGS_TO_LOSE || !self->status_known)
       lose_signal (self, now);
   } else if (!alive) {
     self->good_since = NEVER;
@@ -368,7 +378,7 @@ std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal)
   if (self->present && self->bad_readings == 0)
     self->status_at = now + (self->slower ? STATUS_SLOWER : STATUS_SLOW);
   else if (self->present)
-    self->status_at = now + STATUS_QUICK;
+    self->status_at = (has_signal ? now : self->counted_at) + STATUS_QUICK;
   else
     self->status_at =
         now + (self->good_since == NEVER ? STATUS_MEDIUM : STATUS_QUICK);

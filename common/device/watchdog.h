@@ -81,6 +81,7 @@ typedef struct {
   gint64 status_at, status_read_at, good_since, bad_at, lost_at;
   gboolean status_known, status_fresh, slower;
   guint bad_readings;
+  gint64 counted_at; /* the last of them; quicker ones do not count */
 
   gint64 standard_at;
   guint64 candidate;

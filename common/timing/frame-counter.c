@@ -16,11 +16,12 @@
 #define CAUTIOUS_BUFFERS 250
 #define BUFFERS_TO_CONFIRM 3
 
-/* How far off the grid a punctual buffer may be. */
+/* How far off the grid a punctual buffer may be. At first the noise is unknown.
+ */
 static gdouble
 margin (const StdFrameEvidence *evidence)
 {
-  return CLAMP (4 * evidence->noise, 0.15, 0.3);
+  return evidence->young ? 0.3 : CLAMP (4 * evidence->noise, 0.15, 0.3);
 }
 
 /* The most frames that fit in @lateness. Stamps are late far more often than

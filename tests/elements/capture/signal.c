@@ -126,6 +126,22 @@ GST_START_TEST (what_is_repeated_is_a_frame_that_had_a_signal)
 }
 GST_END_TEST
 
+GST_START_TEST (the_first_frame_after_an_outage_is_kept)
+{
+  g_autofree char *card =
+      g_strdup_printf ("bttv,@25,signal=none,for=%d", 20 + __i__);
+  g_autoptr (Rig) rig =
+      rig_new (card, "stdsrc name=src no-signal=drop ! fakesink");
+  const GstStructure *drop;
+
+  rig_run (rig, 3);
+  drop = rig_message (rig, &rig->src, "v4l2std-drop", 0);
+  assert_equals_uint64 (
+      structure_uint64 (drop, "offset") + track_stat (&rig->src, "lost"),
+      45 + __i__);
+}
+GST_END_TEST
+
 GST_START_TEST (buffers_that_timed_out_do_not_flash_between_fillers)
 {
   g_autoptr (Rig) rig = rig_new ("saa7134,@25,signal=none,for=100",
@@ -423,6 +439,7 @@ add_signal_tests (Suite *suite)
       G_N_ELEMENTS (policies));
   tcase_add_loop_test (tcase, what_is_repeated_is_a_frame_that_had_a_signal, 0,
       G_N_ELEMENTS (dropouts));
+  tcase_add_loop_test (tcase, the_first_frame_after_an_outage_is_kept, 0, 4);
   tcase_add_test (tcase, buffers_that_timed_out_do_not_flash_between_fillers);
   tcase_add_test (tcase, without_a_signal_from_the_start_there_are_only_gaps);
   tcase_add_test (tcase, a_slow_first_frame_is_no_stall);

@@ -550,6 +550,22 @@ test_no_false_rate (void)
   }
 }
 
+/* With read(), em28xx gives every second frame, in USB transfers of 8 ms. */
+static void
+test_every_second_frame (void)
+{
+  for (guint seed = 0; seed < seeds (100); seed++) {
+    g_auto (Rig) rig = rig_new (seed % 2 ? &pal : &ntsc, seed);
+
+    rig.stamps = STAMPS_READ;
+    rig.jitter = 8 * MS;
+    for (guint i = 0; i < 100; i++) {
+      rig_run (&rig, 1);
+      rig_lose (&rig, 1);
+    }
+  }
+}
+
 /* em28xx completes a buffer when the next frame begins, whenever that is. */
 static void
 test_completed_late (void)
@@ -639,6 +655,7 @@ add_number_tests (void)
   g_test_add_func ("/numbers/faster-than-stated", test_faster_than_stated);
   g_test_add_func ("/numbers/other-rate", test_other_rate);
   g_test_add_func ("/numbers/no-false-rate", test_no_false_rate);
+  g_test_add_func ("/numbers/every-second-frame", test_every_second_frame);
   g_test_add_func ("/numbers/completed-late", test_completed_late);
   g_test_add_func ("/numbers/nonsense", test_nonsense);
 }
