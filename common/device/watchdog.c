@@ -350,6 +350,10 @@ std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal)
   const gboolean alive = self->state == STD_WATCHDOG_FLOWING &&
       now - self->active_at < self->stall_limit / 2;
 
+  /* A returning signal may have another standard, and frames are already lost
+   * to that while it is debounced. */
+  if (has_signal && !self->status && !self->present && !self->has_candidate)
+    self->standard_at = MIN (self->standard_at, now);
   self->status = has_signal;
   self->status_read_at = now;
   self->status_fresh = TRUE;

@@ -357,14 +357,15 @@ swap_rate (
 
 /* Whether the buffer that seems to belong at @position holds the frame after
  * the previous one, and waited through a loss for the next to begin. It does
- * not if the frames were lost because the driver had no buffer. */
+ * not if the frames were lost because the driver had no buffer, which is the
+ * usual reason with read(). */
 static gboolean
 was_held_back (const StdTimeline *self, const StdArrival *arrival,
     const StdReading *reading, gint64 position)
 {
   const Mark *previous = &self->arrived;
 
-  return self->cadence.completes_late && !self->restarted &&
+  return self->cadence.completes_late && arrival->stamped && !self->restarted &&
       position > previous->position + 2 &&
       reading->start - previous->start > span (self, 3) &&
       arrival->queued_at < previous->start + self->frame_span;

@@ -193,7 +193,13 @@ make_frame (GstStdBaseSrc *self, GstStdItem *item)
         self, "Frame %" G_GUINT64_FORMAT " is damaged", item->offset);
     gst_std_src_stats_count (PRIVATE (self)->stats, GST_STD_COUNT_CORRUPTED);
   }
-  if (!(buffer = GST_STD_BASE_SRC_GET_CLASS (self)->process (self, item)))
+  buffer = GST_STD_BASE_SRC_GET_CLASS (self)->process (self, item);
+  if (item->uncounted && item->loss == STD_LOSS_CONSUMER)
+    gst_std_src_stats_lose (PRIVATE (self)->stats, item->loss, item->offset,
+        item->pts, item->duration);
+  else if (item->uncounted)
+    gst_std_src_stats_count (PRIVATE (self)->stats, GST_STD_COUNT_DELIVERED);
+  if (!buffer)
     return NULL;
 
   GST_BUFFER_FLAG_SET (buffer,
@@ -215,10 +221,12 @@ make_buffer (GstStdBaseSrc *self, GstStdItem *item)
 {
   const GstStdBaseSrcClass *klass = GST_STD_BASE_SRC_GET_CLASS (self);
   Streaming *streaming = &PRIVATE (self)->streaming;
-  const gboolean missing = !item->frames[0].buffer;
-  GstBuffer *buffer =
-      missing ? make_filler (self, item) : make_frame (self, item);
+  const gboolean captured = item->frames[0].buffer != NULL;
+  GstBuffer *buffer = captured ? make_frame (self, item) : NULL;
+  const gboolean missing = !captured || item->loss == STD_LOSS_CONSUMER;
 
+  if (missing)
+    buffer = make_filler (self, item);
   GST_LOG_OBJECT (self,
       "Frame %" G_GUINT64_FORMAT " at %" GST_TIME_FORMAT
       ": %s, sequence %u, timestamp %" G_GINT64_FORMAT,

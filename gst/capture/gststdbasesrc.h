@@ -36,7 +36,8 @@ struct _GstStdBaseSrcClass {
       GstStdBaseSrc *self, gboolean video_meta, GError **error);
 
   /* Takes the buffers of @item. Returns a writable buffer, or NULL for a gap;
-   * times and offsets are left to the caller. */
+   * times and offsets are left to the caller. For a frame that is lost for want
+   * of memory, it also sets the item's loss to STD_LOSS_CONSUMER. */
   GstBuffer *(*process) (GstStdBaseSrc *self, GstStdItem *item);
 
   /* Forgets the stream, on the way to READY. */

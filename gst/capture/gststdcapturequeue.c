@@ -91,11 +91,12 @@ gst_std_capture_queue_peek_strides (
 
 /* Takes the pool's @buffer, which the driver has @filled, and returns it in
  * @layout. That is a copy if the driver put the data at an offset, since the
- * pool's memory has to stay as it is. */
+ * pool's memory has to stay as it is. A DMABUF is never copied. */
 static GstBuffer *
-wrap_imported (
-    GstBuffer *buffer, const GstStdLayout *layout, const StdBuffer *filled)
+wrap_imported (const GstStdCaptureQueue *self, GstBuffer *buffer,
+    const StdBuffer *filled, GError **error)
 {
+  const GstStdLayout *layout = &self->spec.layout;
   gboolean shifted = FALSE;
   GstBuffer *copy;
 
@@ -108,6 +109,17 @@ wrap_imported (
     if (!gst_buffer_get_video_meta (buffer))
       gst_std_layout_add_meta (layout, buffer);
     return buffer;
+  }
+
+  if (self->mode == GST_STD_IO_DMABUF_IMPORT) {
+    g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+        "The DMABUFs of the next element cannot be passed on from %s, as %s. "
+        "Set io-mode to dmabuf or auto.",
+        self->node->path,
+        shifted ? "its driver puts the picture at an offset"
+                : "they have several planes and no GstVideoMeta");
+    gst_buffer_unref (buffer);
+    return NULL;
   }
 
   copy = gst_buffer_new ();
@@ -482,18 +494,19 @@ pop (GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error)
   return STD_IO_AGAIN;
 }
 
-static void
-wrap (GstStdCaptureQueue *self, GstStdCaptureFrame *frame)
+static gboolean
+wrap (GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error)
 {
   const StdBuffer *filled = &frame->driver;
   const guint32 used = filled->planes[0].used;
 
   if (self->importer)
-    frame->buffer =
-        wrap_imported (gst_std_importer_detach (self->importer, filled->index),
-            &self->spec.layout, filled);
+    frame->buffer = wrap_imported (self,
+        gst_std_importer_detach (self->importer, filled->index), filled, error);
   else
     frame->buffer = gst_std_pool_wrap (GST_STD_POOL (self->pool), filled);
+  if (self->importer && !frame->buffer)
+    return FALSE;
 
   frame->damaged = (filled->flags & V4L2_BUF_FLAG_ERROR) != 0;
   for (guint i = 0; !self->spec.variable && i < self->spec.shape.n_planes; i++)
@@ -504,6 +517,7 @@ wrap (GstStdCaptureQueue *self, GstStdCaptureFrame *frame)
   else if (self->spec.variable)
     gst_buffer_set_size (frame->buffer,
         (gssize) MIN (used, gst_buffer_get_size (frame->buffer)));
+  return TRUE;
 }
 
 StdIoResult
@@ -518,7 +532,8 @@ gst_std_capture_queue_pop (
   if ((result = pop (self, frame, error)) != STD_IO_DONE)
     return result;
 
-  wrap (self, frame);
+  if (!wrap (self, frame, error))
+    return STD_IO_FAILED;
   if (self->importer)
     refill_imported (self, NULL);
   frame->low_on_buffers =

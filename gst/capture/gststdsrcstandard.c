@@ -40,6 +40,7 @@ struct GstStdSrcStandard {
   StdTuning tuning;
   GstStdFormatRequest *request;
   gboolean keep_caps, interrupted;
+  gboolean by_rate; /* only the frames' rate showed what was last detected */
 };
 
 GstStdSrcStandard *
@@ -114,8 +115,9 @@ detect (GstStdSrcStandard *self, gboolean ask_driver, StdStandard *found)
             &tuning->standard, found)
       : STD_DETECTED_NOTHING;
 
-  if (!self->measured || !tuning->standard.id ||
-      detection == STD_DETECTED_OTHER)
+  self->by_rate =
+      self->measured && tuning->standard.id && detection != STD_DETECTED_OTHER;
+  if (!self->by_rate)
     return detection;
   if (self->measured & tuning->standard.id)
     return STD_DETECTED_SAME;
@@ -292,13 +294,12 @@ follow_signal (
 {
   const GstStdFormatRequest *request = self->request;
   const StdStandard before = self->tuning.standard;
-  const gboolean by_rate = self->measured && !(self->measured & before.id);
   g_autoptr (GError) failure = NULL;
 
   GST_INFO_OBJECT (
       self->element, "The signal is %s, not %s", found->name, before.name);
   if (set_standard (self, found, &failure) && set_format (self, &failure)) {
-    if (by_rate && request->current)
+    if (self->by_rate && request->current)
       gst_std_message_queue_warning (self->messages, self->element,
           "Frames arrived at the rate of %s while %s was set to %s, so their "
           "picture was wrong. Capture goes on as %s. Set wait-for-signal=true "

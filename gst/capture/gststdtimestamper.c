@@ -282,9 +282,9 @@ pass_field (GstStdTimestamper *self, Unit *unit)
     self->first_present = present;
   }
 
-  if (present && (!unit->slot.second_field || !self->first_present))
-    gst_std_src_stats_count (self->stats, GST_STD_COUNT_DELIVERED);
-  else if (unit->slot.second_field && !self->first_present)
+  unit->item.uncounted =
+      present && (!unit->slot.second_field || !self->first_present);
+  if (!present && unit->slot.second_field && !self->first_present)
     count_loss (self, &self->first.item, 2);
   self->offset += unit->slot.second_field ? 1 : 0;
 }
@@ -332,9 +332,8 @@ place (GstStdTimestamper *self, Unit *unit)
     return FALSE;
   }
 
-  if (unit->item.frames[0].buffer)
-    gst_std_src_stats_count (self->stats, GST_STD_COUNT_DELIVERED);
-  else
+  unit->item.uncounted = unit->item.frames[0].buffer != NULL;
+  if (!unit->item.uncounted)
     count_loss (self, &unit->item, 1);
   self->offset++;
   return TRUE;

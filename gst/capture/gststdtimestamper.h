@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Gives captured frames their offset and PTS, and finds the missing ones: out
- * comes every frame number once, in order, each with its PTS and
- * entered in the stats. For the streaming thread. */
+ * comes every frame number once, in order, each with its PTS. The missing
+ * ones are entered in the stats. For the streaming thread. */
 #pragma once
 
 #include "capture/gststdcapturedevice.h"
@@ -19,6 +19,7 @@ typedef struct {
 
   guint64 offset;
   gboolean second_field;
+  gboolean uncounted; /* its frame is for the caller to enter in the stats */
   GstClockTime pts, duration;
   StdSignalState signal;
   gboolean waited; /* the source is not behind the device */

@@ -12,6 +12,8 @@
  * gst-launch-1.0 -e vbisrc ! application/x-t42 ! filesink location=tape.t42
  * ]|
  */
+#include <gst/allocators/allocators.h>
+
 #include "capture/gststdbasesrc.h"
 #include "capture/gststdcaptureelements.h"
 #include "capture/gststdvbiformat.h"
@@ -105,7 +107,7 @@ gst_std_vbi_src_configure (
     GstStdBaseSrc *base, gboolean video_meta, GError **error)
 {
   GstStdVbiSrc *self = GST_STD_VBI_SRC (base);
-  GstStdVbiOptions options = { .live = TRUE };
+  GstStdVbiOptions options = { .live = TRUE, .keep_stats = TRUE };
 
   GST_OBJECT_LOCK (self);
   options.services = self->settings.services;
@@ -125,7 +127,9 @@ gst_std_vbi_src_process (GstStdBaseSrc *base, GstStdItem *item)
   g_autoptr (GstEvent) gap = NULL;
   GstBuffer *buffer = NULL;
 
-  if (item->frames[0].low_on_buffers) {
+  /* DMABUFs are there only if they were demanded, and a copy would be none. */
+  if (item->frames[0].low_on_buffers &&
+      !gst_is_dmabuf_memory (gst_buffer_peek_memory (frame, 0))) {
     GstBuffer *copy = gst_buffer_copy_deep (frame);
 
     gst_buffer_unref (frame);

@@ -278,6 +278,7 @@ gst_std_video_copy_process (
   *copied = buffer != NULL;
   if (!buffer && always_copies (self)) {
     warn_of_shortage (self, "Frames are lost");
+    item->loss = STD_LOSS_CONSUMER;
     return NULL;
   }
   if (!buffer)

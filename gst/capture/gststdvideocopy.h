@@ -26,7 +26,7 @@ gboolean gst_std_video_copy_require_dmabuf (GstStdVideoCopy *self,
     GError **error);
 
 /* Takes the buffers of @item. NULL only if they need a copy that cannot be
- * made. */
+ * made; the item's loss then says so. */
 GstBuffer *gst_std_video_copy_process (
     GstStdVideoCopy *self, GstStdItem *item, gboolean *copied);
 

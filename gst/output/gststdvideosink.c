@@ -443,10 +443,9 @@ gst_std_video_sink_propose_allocation (GstBaseSink *base, GstQuery *query)
 static GstClock *
 gst_std_video_sink_provide_clock (GstElement *element)
 {
-  if (!GST_OBJECT_FLAG_IS_SET (element, GST_ELEMENT_FLAG_PROVIDE_CLOCK))
-    return NULL;
-  return gst_object_ref (GST_CLOCK_CAST (
-      gst_std_output_device_get_clock (GST_STD_VIDEO_SINK (element)->device)));
+  return gst_std_clock_get_provided (
+      gst_std_output_device_get_clock (GST_STD_VIDEO_SINK (element)->device),
+      element);
 }
 
 static void

@@ -148,6 +148,7 @@ GST_START_TEST (video_and_vbi_start_in_turn)
       __i__ ? "io-mode=rw" : "", __i__ ? "io-mode=rw" : "");
 
   rig_run (rig, 2);
+  track_assert_numbers (&rig->src);
   fail_unless (rig->src.shots->len >= 20 && rig->vbi.shots->len >= 20);
   assert_equals_uint64 (track_stat (&rig->src, "restarts"), 0);
   assert_equals_uint64 (track_stat (&rig->vbi, "restarts"), 0);

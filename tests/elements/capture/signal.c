@@ -216,6 +216,7 @@ GST_START_TEST (video_and_vbi_follow_a_new_standard)
 
   assert_equals_int (rig->src.n_caps, 3);
   assert_equals_int (rig->vbi.n_caps, 3);
+  assert_equals_int (rig_count (rig, GST_MESSAGE_WARNING, "at the rate of"), 0);
   assert_equals_string (
       gst_structure_get_string (
           rig_message (rig, &rig->src, "v4l2std-standard", 1), "norm"),

@@ -40,7 +40,8 @@ GST_START_TEST (a_recording_starts_in_the_standard_of_the_tape)
   assert_caps (start->caps, tapes[__i__].caps);
   assert_equals_uint64 (start->offset, 0);
   fail_unless (start->marked && !start->mark.no_signal);
-  fail_unless (start->mark.frame <= 140, "It starts at %u", start->mark.frame);
+  fail_unless ((start->mark.frame - 100) * start->duration <= GST_SECOND,
+      "It starts at %u", start->mark.frame);
   assert_equals_uint64 (track_stat (&rig->src, "lost"), 0);
   assert_equals_uint64 (rig->src.gap_time, 0);
   assert_equals_int (

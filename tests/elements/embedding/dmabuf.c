@@ -183,6 +183,47 @@ GST_START_TEST (a_shortage_of_dmabufs_is_never_silent)
 }
 GST_END_TEST;
 
+GST_START_TEST (a_frame_that_finds_no_dmabuf_is_lost_and_filled)
+{
+  sim_add ("generic,sizes=scaler,fields=seq-tb,fail=CREATE_BUFS:ENOTTY:always");
+  g_autoptr (TestPipeline) pipeline = capture (
+      "io-mode=dmabuf fill=black", "video/x-raw,format=YUY2" SMALL, TRUE);
+  g_autoptr (GstSample) first = test_pipeline_pull (pipeline, "sink");
+  guint64 fillers = 0, real = 1;
+
+  g_usleep (41 * FRAME_TIME / 2);
+  for (guint i = 0; i < 20; i++) {
+    g_autoptr (GstSample) sample = test_pipeline_pull (pipeline, "sink");
+    const gboolean filler = check_buffer (gst_sample_get_buffer (sample),
+        gst_sample_get_buffer (first), V4L2_PIX_FMT_YUYV);
+
+    fillers += filler;
+    real += !filler;
+  }
+  ck_assert_uint_gt (fillers, 8);
+  ck_assert_uint_eq (get_stat (pipeline, "src", "lost-consumer"), fillers);
+  ck_assert_uint_eq (get_stat (pipeline, "src", "delivered"), real);
+  test_pipeline_wait (pipeline, GST_MESSAGE_ELEMENT, "v4l2std-drop", 0);
+}
+GST_END_TEST;
+
+GST_START_TEST (raw_vbi_stays_in_forced_dmabufs)
+{
+  sim_add ("saa7134");
+  g_autoptr (TestPipeline) pipeline = test_pipeline_launch (
+      "vbisrc name=src io-mode=dmabuf ! application/x-vbi-raw ! " APPSINK);
+
+  g_usleep (20 * FRAME_TIME);
+  for (guint i = 0; i < 20; i++) {
+    g_autoptr (GstSample) sample = test_pipeline_pull (pipeline, "sink");
+
+    fail_if (!gst_is_dmabuf_memory (
+        gst_buffer_peek_memory (gst_sample_get_buffer (sample), 0)));
+  }
+  ck_assert_uint_gt (get_stat (pipeline, "src", "lost-consumer"), 8);
+}
+GST_END_TEST;
+
 static GstPadProbeReturn
 expect_dmabuf (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
 {
@@ -379,6 +420,8 @@ add_dmabuf_tests (TCase *tests)
   tcase_add_loop_test (tests, forced_dmabuf_holds_for_copies_and_fillers, 0,
       G_N_ELEMENTS (layouts));
   tcase_add_test (tests, dmabufs_for_copies_are_reused);
+  tcase_add_test (tests, a_frame_that_finds_no_dmabuf_is_lost_and_filled);
+  tcase_add_test (tests, raw_vbi_stays_in_forced_dmabufs);
   tcase_add_test (
       tests, without_create_bufs_black_is_a_dmabuf_and_losses_are_counted);
   tcase_add_loop_test (tests, a_shortage_of_dmabufs_is_never_silent, 0, 3);
