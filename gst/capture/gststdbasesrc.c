@@ -357,9 +357,6 @@ fetch_stopped (GstStdBaseSrc *self, gint64 deadline, gboolean overdue)
     }
   }
 
-  if (priv->streaming.negotiate_later)
-    gst_pad_mark_reconfigure (GST_BASE_SRC_PAD (self));
-  priv->streaming.negotiate_later = FALSE;
   send_gap (self);
   return ok && gst_std_src_negotiation_update_pad (priv->negotiation);
 }
@@ -391,17 +388,22 @@ fetch (GstStdBaseSrc *self)
   const gboolean overdue = deadline <= gst_std_monotonic_now ();
   GstStdCaptured captured;
   GstStdPullResult result;
+  gboolean stopped;
 
   if (!overdue)
     send_gap (self);
   if (priv->streaming.follows_sibling)
     return wait_with_sibling (self);
-  /* GstBaseSrc looks at this only between buffers. */
-  if (gst_std_capture_device_is_waiting (priv->device) &&
-      gst_pad_needs_reconfigure (GST_BASE_SRC_PAD (self)))
+  if (gst_std_worker_is_busy (priv->worker))
+    return fetch_stopped (self, deadline, overdue);
+
+  /* GstBaseSrc renegotiates only between buffers, and there may be none. */
+  stopped = !gst_std_capture_device_is_streaming (priv->device);
+  if (priv->streaming.negotiate_later ||
+      ((stopped || gst_std_capture_device_is_waiting (priv->device)) &&
+          gst_pad_needs_reconfigure (GST_BASE_SRC_PAD (self))))
     return gst_base_src_negotiate (GST_BASE_SRC (self));
-  if (gst_std_worker_is_busy (priv->worker) ||
-      !gst_std_capture_device_is_streaming (priv->device))
+  if (stopped)
     return fetch_stopped (self, deadline, overdue);
 
   result = gst_std_capture_device_pull (priv->device, deadline, &captured);

@@ -167,6 +167,20 @@ GST_START_TEST (a_relaxed_filter_no_longer_blocks_a_new_standard)
 }
 GST_END_TEST
 
+GST_START_TEST (a_property_set_during_an_outage_is_followed)
+{
+  g_autoptr (Rig) rig = rig_new ("generic,@25,unplug,for=50",
+      "stdsrc name=src fill=%s ! fakesink", __i__ ? "black" : "none");
+
+  rig_play (rig, 2);
+  g_object_set (rig->src.element, "crop-top", 16, NULL);
+  rig_run (rig, 2);
+  assert_caps (LAST_SHOT (rig->src)->caps, "video/x-raw,height=560");
+  assert_equals_uint64 (track_stat (&rig->src, "restarts"), 1);
+  assert_equals_int (rig_count (rig, GST_MESSAGE_WARNING, "Restarting"), 0);
+}
+GST_END_TEST
+
 GST_START_TEST (provide_clock_counts_once_the_source_is_in_a_pipeline)
 {
   g_autoptr (Rig) rig = rig_new ("generic", "stdsrc name=src ! fakesink");
@@ -232,6 +246,8 @@ add_program_tests (Suite *suite)
   tcase_add_loop_test (tcase, a_removed_muxer_no_longer_blocks_a_new_standard,
       0, G_N_ELEMENTS (removals));
   tcase_add_test (tcase, a_relaxed_filter_no_longer_blocks_a_new_standard);
+  tcase_add_loop_test (
+      tcase, a_property_set_during_an_outage_is_followed, 0, 2);
   tcase_add_test (tcase, provide_clock_counts_once_the_source_is_in_a_pipeline);
   tcase_add_loop_test (tcase, a_debug_category_shows_its_elements_decisions, 0,
       G_N_ELEMENTS (categories));
