@@ -278,17 +278,21 @@ std_reader_resample (
   fill_cut_end (model, reading);
 }
 
+/* Of the steps from FIRST_FREE_STEP to @n_steps, which is greater. */
 static void
 quantise (const float *restrict white, float scale, guint n_steps,
     gint16 *restrict quantised)
 {
-  for (gsize byte = FIRST_FREE_STEP / 8; 8 * byte < n_steps; byte++)
+  gsize byte = FIRST_FREE_STEP / 8;
+
+  do {
     for (gsize i = 0; i < 16; i++) {
       gint32 value = white[16 * byte + i] * scale;
 
       quantised[16 * byte + i] =
           CLAMP (value, -STD_VITERBI_MAX_SAMPLE, STD_VITERBI_MAX_SAMPLE);
     }
+  } while (8 * ++byte < n_steps);
 }
 
 /* What @table has for the two windows at @windows. */

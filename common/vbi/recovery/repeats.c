@@ -19,8 +19,7 @@
  * own by the cost of this many wrong bits. */
 #define MAX_WRONG_BITS 16
 
-/* Nor is it matched with any if more than this share of it is under dropouts.
- */
+/* A row is not matched if more than this share of it is under dropouts. */
 #define MAX_DAMAGED_SHARE 0.35f
 
 /* A row with no verdict and a misfit above this is not merely noisy, since the
@@ -263,8 +262,7 @@ has_changed (const Copy *copy, const Evidence sides[2], const guint8 *joint,
 }
 
 /* Gives the parts of @record that have changed the text of @copy, and no
- * weight. @record has the packet of the mean. Returns whether there were any.
- */
+ * weight. @record has the packet of the mean. TRUE if there were any. */
 static gboolean
 drop_changed_parts (
     const Copy *copy, const Evidence *earlier, StdRecord *record)

@@ -30,7 +30,7 @@ parse_list (const char *text, double *values)
     values[i] = g_ascii_strtod (text + 1, &end);
     text = end;
   }
-  g_assert_cmpint (*text, ==, ']');
+  g_assert_true (*text == ']');
   return text;
 }
 
