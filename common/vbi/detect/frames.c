@@ -382,10 +382,10 @@ std_vbi_frames_describe_fields (
 
   for (guint index = 0; std_vbi_known_layout_next (&index, &known);) {
     if (std_vbi_vsync_is_in_layout (&known.layout) &&
+        known.layout.format == window->samples.format &&
         has_fields (&known.layout, &window->samples)) {
       *result = (StdVbiDetection){ STD_VBI_CONTENT_KNOWN, known.layout, known,
         window->samples.depth, .period = known.layout.line_count[0] };
-      result->layout.format = window->samples.format;
       return TRUE;
     }
   }

@@ -71,13 +71,14 @@ try_timing (Match *match, float start, float period, guint span, float *best)
   return TRUE;
 }
 
-/* Moves both ends of the first @span elements by ever smaller steps. */
+/* Moves both ends of the first @span elements by ever smaller steps, down to
+ * an element over @precision. */
 static void
-refine_timing (Match *match, guint span)
+refine_timing (Match *match, guint span, guint precision)
 {
   float best = covariance (match, match->start, match->period, span);
 
-  for (guint divisor = 2; divisor <= 32; divisor *= 2) {
+  for (guint divisor = 2; divisor <= precision; divisor *= 2) {
     const float step = match->period / divisor;
     gboolean moved = TRUE;
 
@@ -109,11 +110,9 @@ find_timing (Match *match, const StdVbiService *service)
       try_timing (match, half * nominal / 2, nominal * (100 + percent) / 100,
           span, &best);
   }
-  refine_timing (match, span);
-  while (span < n_elements) {
-    span = MIN (2 * span, n_elements);
-    refine_timing (match, span);
-  }
+  for (; span < n_elements; span = MIN (2 * span, n_elements))
+    refine_timing (match, span, 4);
+  refine_timing (match, span, 32);
   covariance (match, match->start, match->period, span);
 }
 
