@@ -265,7 +265,8 @@ gst_std_vbi_lines_find_caption (
   const StdVbiLine *best = NULL;
   gint best_distance = G_MAXINT;
 
-  for (const StdVbiLine *line = lines; line < lines + n_lines; line++) {
+  for (gsize i = 0; i < n_lines; i++) {
+    const StdVbiLine *line = &lines[i];
     gint distance;
 
     if (!(line->id & STD_VBI_CAPTIONS) || line->field != field)

@@ -32,7 +32,7 @@ typedef struct {
   StdVbiLayout layout; /* line numbers are 0 unless it is a known one */
   StdVbiKnownLayout known; /* norm is 0 if it is none */
   guint depth; /* bits of a sample that are in use */
-  guint period; /* rows after which the pattern of used rows repeats, or 0 */
+  guint period; /* a frame is a multiple of so many rows; 0 if not shown */
   StdVbiServices services; /* that were read */
   StdVbiAssumed assumed;
 } StdVbiDetection;

@@ -350,10 +350,12 @@ std_vbi_frames_describe (
   *result = read_either_system (window, &probe, &pattern).detection;
   result->layout.format = window->samples.format;
   result->depth = window->samples.depth;
-  result->period = pattern.period;
   /* Any divisor of their distance would do for lines that stand alone. */
   if (!result->layout.first_line[0] && !has_lines_apart (&probe, 1, FALSE))
     result->assumed |= STD_VBI_ASSUMED_ROW_LENGTH | STD_VBI_ASSUMED_LINE_COUNT;
+  if (pattern.period && !(result->assumed & STD_VBI_ASSUMED_LINE_COUNT) &&
+      std_vbi_layout_rows (&result->layout) % pattern.period == 0)
+    result->period = pattern.period;
 }
 
 /* Whether two fields in a row have their sync where @layout has it. A single
