@@ -27,6 +27,7 @@
  * TIE is as good. */
 #define COST_NOT_AS_HINTED 1000.0
 #define COST_NO_CARD 100.0
+#define COST_PERIOD_IS_NO_FIELD 30.0
 #define COST_NO_COUNTER 20.0
 #define COST_UNEVEN_SIZE 10.0
 #define COST_PER_MISPLACED_LINE 4.0
@@ -260,7 +261,9 @@ known_cost (const StdVbiWindow *window, const StdVbiProbe *probe,
 
   phase = std_vbi_window_get_phase (window, (gsize) rows * probe->guess.length);
   counted &= std_vbi_card_has_counter (known->card);
-  return !counted * COST_NO_COUNTER + !even * COST_UNEVEN_SIZE +
+  return (pattern->period != rows && 2 * pattern->period != rows) *
+      COST_PERIOD_IS_NO_FIELD +
+      !counted * COST_NO_COUNTER + !even * COST_UNEVEN_SIZE +
       COST_PER_RATE_ERROR * rate_error +
       COST_PER_MISPLACED_LINE * starts_with_row (window, probe) *
       std_vbi_probe_misplacement (probe, &layout, phase);

@@ -142,6 +142,24 @@ test_length_is_exact (void)
   assert_detected (&found, &layout, 0);
 }
 
+/* Captions at the rate of 625 lines, as vivid sends them, every 12 rows. Three
+ * such fields would also make a frame of 625 lines. */
+static void
+test_pattern_decides_system (void)
+{
+  const StdVbiLayout layout = std_vbi_card_layout (STD_VBI_CARD_VIVID, 525);
+  Channel channel = clean_channel;
+  g_autoptr (GByteArray) file = NULL;
+  StdVbiDetection found;
+
+  channel.clock_error = 0.007;
+  file = record_file (&layout, STD_VBI_CAPTIONS, 12, &channel, NULL);
+  g_byte_array_remove_range (file, 0, 700);
+  found = detect_file (file);
+  assert_detected (&found, &layout, 0);
+  g_assert_cmpuint (found.assumed, ==, 0);
+}
+
 static void
 test_lead (gconstpointer is_snow)
 {
@@ -247,6 +265,7 @@ add_detect_tests (void)
   g_test_add_func ("/detect/unknown-cards", test_unknown_cards);
   g_test_add_func ("/detect/depths", test_depths);
   g_test_add_func ("/detect/exact-length", test_length_is_exact);
+  g_test_add_func ("/detect/line-system", test_pattern_decides_system);
   g_test_add_data_func ("/detect/blank-lead", NULL, test_lead);
   g_test_add_data_func ("/detect/snow-lead", "snow", test_lead);
   g_test_add_func ("/detect/no-layout", test_no_layout);
