@@ -41,7 +41,7 @@ typedef struct {
   float min_evidence;
 } Policy;
 
-/* The fewer checks a payload has, the less doubt it is allowed. An evidence of
+/* The fewer checks a payload has, the stricter its limits are. An evidence of
  * 20 is a million to one for each of 500 timings, which is enough against
  * noise. Bars and gratings in pictures do better than noise at passing for some
  * services, and those need more. */
@@ -255,7 +255,7 @@ fit_round (Fit *fit, guint span, float *residual)
 /* The mean square of what two earlier values fail to predict of the next, for
  * sums of @group values. */
 static float
-surprise (const float *values, gint n, gint group)
+prediction_error (const float *values, gint n, gint group)
 {
   const float mean = mean_of (values, n);
   float older = mean_of (values, group) - mean;
@@ -286,8 +286,9 @@ evidence (const Fit *fit, const float *residual)
   const gint group = fit->blur > 0.7f ? 2 : 1;
   const gint n_groups = n / group - 2;
   const float precision = fit->lock.swing * fit->lock.swing * 2.5e-5f;
-  float without = surprise (fit->cells + fit->first, n, group) + precision;
-  float with = surprise (residual, n, group) + precision;
+  float without =
+      prediction_error (fit->cells + fit->first, n, group) + precision;
+  float with = prediction_error (residual, n, group) + precision;
 
   return n_groups * logf (without / with) / 2 -
       fit->service->payload_bits * (float) G_LN2;
@@ -306,8 +307,8 @@ misfit (const Fit *fit, const float *residual)
   return sqrtf (MAX (sum, 0) / n) / fit->lock.swing;
 }
 
-/* A service is taken on any line and through any ghost, but with less faith far
- * from its own line or its own shape. */
+/* A service is accepted on any line and with any ghost, but needs more evidence
+ * far from its standard line or shape. */
 static float
 evidence_needed (const Fit *fit, const float *residual)
 {
@@ -363,8 +364,8 @@ rate_is_usual (const Fit *fit)
   return fabsf (fit->lock.period / nominal - 1) <= 2 * fit->policy->rate_spread;
 }
 
-/* Real captions come worn, cut short, at an odd rate or with bad parity. Their
- * likenesses in pictures are several of these at once. */
+/* Real captions may be worn, cut short, at an odd rate or of bad parity.
+ * Picture that resembles a caption has several of these faults at once. */
 static gboolean
 caption_is_credible (const Fit *fit, const guint8 *data)
 {

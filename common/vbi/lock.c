@@ -18,8 +18,8 @@
  * wave and a square wave would give, so that the correction settles on both. */
 #define LEAD_TO_ELEMENTS 0.22f
 
-/* Makes the correction of the rate timid where few elements bear on it. */
-#define RATE_INERTIA 4e4f
+/* Damps the correction of the rate where few elements bear on it. */
+#define RATE_DAMPING 4e4f
 
 #define MAX_SCANS 4
 
@@ -127,7 +127,7 @@ static void
 correct_timing (
     StdVbiLock *lock, const StdVbiEye *eye, guint n_stretches, float unit)
 {
-  StdVbiSums sums = { .vv = RATE_INERTIA };
+  StdVbiSums sums = { .vv = RATE_DAMPING };
   float shift, stretch;
 
   for (guint i = 0; i < n_stretches; i++) {

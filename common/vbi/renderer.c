@@ -216,20 +216,20 @@ render_line (StdVbiRenderer *renderer, const StdVbiLine *line, guint8 *samples)
   return TRUE;
 }
 
-/* Lines with the least choice of row take theirs first. */
+/* Lines that can go on the fewest rows are placed first. */
 typedef enum {
-  TURN_NUMBERED,
-  TURN_USUAL_LINE,
-  TURN_ANY_LINE,
-  N_TURNS,
-} Turn;
+  PASS_NUMBERED,
+  PASS_USUAL_LINE,
+  PASS_ANY_LINE,
+  N_PASSES,
+} Pass;
 
-static Turn
-turn_of (const StdVbiLayout *layout, const StdVbiLine *line)
+static Pass
+pass_of (const StdVbiLayout *layout, const StdVbiLine *line)
 {
   if (line->line != 0 || layout->first_line[line->field != 0] == 0)
-    return TURN_NUMBERED;
-  return line->id & STD_VBI_TELETEXTS ? TURN_ANY_LINE : TURN_USUAL_LINE;
+    return PASS_NUMBERED;
+  return line->id & STD_VBI_TELETEXTS ? PASS_ANY_LINE : PASS_USUAL_LINE;
 }
 
 gsize
@@ -242,9 +242,9 @@ std_vbi_renderer_render (StdVbiRenderer *renderer, const StdVbiLine *lines,
   blank (layout, samples);
   memset (renderer->taken, 0, std_vbi_layout_rows (layout) * sizeof (gboolean));
 
-  for (Turn turn = 0; turn < N_TURNS; turn++) {
+  for (Pass pass = 0; pass < N_PASSES; pass++) {
     for (gsize i = 0; i < n_lines; i++) {
-      if (lines[i].id != 0 && turn_of (layout, &lines[i]) == turn)
+      if (lines[i].id != 0 && pass_of (layout, &lines[i]) == pass)
         n_left_out += !render_line (renderer, &lines[i], samples);
     }
   }

@@ -14,15 +14,15 @@
 
 typedef float Quad __attribute__ ((vector_size (16), aligned (4), may_alias));
 
-/* A sync pattern is looked for at the blur of a good signal. Captions and WSS
- * stay readable when their run-in is smoothed away, so they get a second look
- * for what is left of it. So vague a pattern must match more closely. */
+/* A sync pattern is matched at the blur of a good signal. Captions and WSS stay
+ * readable when their run-in is smoothed away, so they have a second, blurred
+ * template. That has less detail, and must therefore match more closely. */
 typedef struct {
   float blur;
   float min_correlation;
-} Look;
+} Template;
 
-static const Look looks[][STD_VBI_MAX_CANDIDATES] = {
+static const Template templates[][STD_VBI_MAX_CANDIDATES] = {
   [STD_VBI_CODING_TELETEXT] = { { 0.3f, 0.7f } },
   [STD_VBI_CODING_VPS] = { { 0.4f, 0.7f } },
   [STD_VBI_CODING_WSS] = { { 0.5f, 0.68f }, { 1.6f, 0.9f } },
@@ -165,18 +165,19 @@ interpolate_peak (const float *product, float *offset)
 }
 
 static gboolean
-match_pattern (const Window *window, Look look, StdVbiCandidate *candidate)
+match_pattern (
+    const Window *window, Template template, StdVbiCandidate *candidate)
 {
   const float *cells = window->cells;
   const guint n = window->n_sync;
   const float share = 1.0f / n;
-  float best = look.min_correlation * look.min_correlation;
+  float best = template.min_correlation * template.min_correlation;
   float products[MAX_STARTS];
   float sum = 0, squares = 0;
   gboolean found = FALSE;
   Pattern pattern;
 
-  make_pattern (&pattern, window->first.service, look.blur);
+  make_pattern (&pattern, window->first.service, template.blur);
   for (guint i = 0; i < window->n_starts; i += BLOCK)
     correlate_block (cells + i, pattern.cells, n, products + i);
 
@@ -200,7 +201,7 @@ match_pattern (const Window *window, Look look, StdVbiCandidate *candidate)
 
       *candidate =
           (StdVbiCandidate){ lock_at (window, i + offset, middle, swing),
-            look.blur };
+            template.blur };
       best = peak * peak / energy;
       found = TRUE;
     }
@@ -258,7 +259,7 @@ guint
 std_vbi_search (const StdVbiService *service, StdVbiRow *row,
     StdVbiCandidate candidates[STD_VBI_MAX_CANDIDATES])
 {
-  const Look *look = looks[service->coding];
+  const Template *template = templates[service->coding];
   float period = std_vbi_nominal_period (service, &row->layout);
   float earliest = -(float) std_vbi_elements_optional (service) - 1;
   float latest = MIN (row->layout.samples_per_line / period + 1.5f -
@@ -275,11 +276,11 @@ std_vbi_search (const StdVbiService *service, StdVbiRow *row,
 
   if (std_vbi_elements_optional (service) == 0) {
     return find_first_pulses (
-        &window, std_vbi_row_floor (row), look->blur, candidates);
+        &window, std_vbi_row_floor (row), template->blur, candidates);
   }
 
   level_before_row (&window, -2 * earliest);
-  for (guint i = 0; i < STD_VBI_MAX_CANDIDATES && look[i].blur > 0; i++)
-    n_found += match_pattern (&window, look[i], &candidates[n_found]);
+  for (guint i = 0; i<STD_VBI_MAX_CANDIDATES &&template[i].blur> 0; i++)
+    n_found += match_pattern (&window, template[i], &candidates[n_found]);
   return n_found;
 }

@@ -285,7 +285,7 @@ gst_std_vbi_time_to_frames (guint lines, GstClockTime time)
 }
 
 void
-gst_std_vbi_stamp (
+gst_std_vbi_timestamp_frame (
     GstBuffer *buffer, guint lines, GstClockTime start, guint64 number)
 {
   const GstClockTime time = gst_std_vbi_frames_to_time (lines, number);

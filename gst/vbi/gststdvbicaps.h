@@ -113,7 +113,7 @@ guint64 gst_std_vbi_time_to_frames (guint lines, GstClockTime time);
 
 /* Gives a writable @buffer the times and offsets of frame @number of a stream
  * that begins at @start. */
-void gst_std_vbi_stamp (
+void gst_std_vbi_timestamp_frame (
     GstBuffer *buffer, guint lines, GstClockTime start, guint64 number);
 
 G_END_DECLS

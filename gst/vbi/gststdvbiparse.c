@@ -246,7 +246,8 @@ push_frames (GstStdVbiParse *self, gboolean at_end)
     if (number > self->next_number)
       push_gap (self, number);
     self->next_number = number + 1;
-    gst_std_vbi_stamp (frame, get_file (self)->info.lines, self->start, number);
+    gst_std_vbi_timestamp_frame (
+        frame, get_file (self)->info.lines, self->start, number);
     if (GST_BUFFER_PTS (frame) >= self->segment.stop) {
       gst_buffer_unref (frame);
       return GST_FLOW_EOS;

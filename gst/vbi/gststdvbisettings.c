@@ -241,25 +241,25 @@ gst_std_vbi_settings_get_lines (
     const GstStdVbiSettings *self, guint *lines, GError **error)
 {
   const gint of_norm = self->norm > 0 ? (gint) std_norm_lines (self->norm) : 0;
-  gint told = of_norm;
+  gint given = of_norm;
   gint n, d, system_n, system_d;
 
-  if (gst_structure_get_int (self->fields, "lines", &told) && told != 525 &&
-      told != 625) {
+  if (gst_structure_get_int (self->fields, "lines", &given) && given != 525 &&
+      given != 625) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
-        "lines=%d is impossible: it must be 525 or 625.", told);
+        "lines=%d is impossible: it must be 525 or 625.", given);
     return FALSE;
   }
-  if (of_norm && told != of_norm) {
+  if (of_norm && given != of_norm) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
         "lines=%d does not suit the norm, which has %d. Set only one of them.",
-        told, of_norm);
+        given, of_norm);
     return FALSE;
   }
   if (gst_structure_get_fraction (self->fields, "framerate", &n, &d)) {
-    if (!told)
-      told = n == 25 ? 625 : 525;
-    std_vbi_frame_rate (told, &system_n, &system_d);
+    if (!given)
+      given = n == 25 ? 625 : 525;
+    std_vbi_frame_rate (given, &system_n, &system_d);
     if (n != system_n || d != system_d) {
       g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
           "framerate=%d/%d is impossible: it must be 30000/1001 for 525 lines, "
@@ -268,8 +268,8 @@ gst_std_vbi_settings_get_lines (
       return FALSE;
     }
   }
-  if (told)
-    *lines = told;
+  if (given)
+    *lines = given;
   return TRUE;
 }
 

@@ -212,7 +212,7 @@ convert (GstStdVbiTransform *self, GstBuffer *buffer)
 
   if (priv->untimed) {
     buffer = gst_buffer_make_writable (buffer);
-    gst_std_vbi_stamp (
+    gst_std_vbi_timestamp_frame (
         buffer, priv->in.lines ? priv->in.lines : 525, 0, priv->n_frames++);
   }
   if (!gst_std_vbi_converter_push (priv->converter, buffer,

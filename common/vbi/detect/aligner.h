@@ -41,7 +41,7 @@ void std_vbi_aligner_free (StdVbiAligner *self);
 /* Goes on at frame @number, as after a seek. */
 void std_vbi_aligner_restart (StdVbiAligner *self, guint64 number);
 
-/* Whether @frame is aligned as far as a glance can tell. If not, nothing has
+/* Whether @frame is aligned by the quick checks. If not, nothing has
  * changed, and the frame must be examined. */
 gboolean std_vbi_aligner_accept (StdVbiAligner *self, const guint8 *frame);
 

@@ -21,7 +21,7 @@
 #define PROBE_COST 6
 
 /* When every rate is tried, one is dropped if it reads none of so many rows. */
-#define N_GLANCE_ROWS 14u
+#define N_PRECHECK_ROWS 14u
 
 /* A lone signal is cut out with its onset's lead, and without the next row. */
 #define LONE_ROW_LEAD 64
@@ -224,15 +224,16 @@ try_known_rates (Search *search, const GArray *known)
 }
 
 static gboolean
-passes_glance (Search *search, StdVbiGuess guess)
+passes_precheck (Search *search, StdVbiGuess guess)
 {
   StdVbiProbe probe;
 
-  if (search->n_rows <= N_GLANCE_ROWS)
+  if (search->n_rows <= N_PRECHECK_ROWS)
     return TRUE;
   std_vbi_probe (&probe, search->samples,
-      search->starts + search->n_rows - N_GLANCE_ROWS, N_GLANCE_ROWS, guess);
-  search->budget -= N_GLANCE_ROWS + PROBE_COST;
+      search->starts + search->n_rows - N_PRECHECK_ROWS, N_PRECHECK_ROWS,
+      guess);
+  search->budget -= N_PRECHECK_ROWS + PROBE_COST;
   return probe.n_lines > 0;
 }
 
@@ -242,7 +243,7 @@ try_both_systems (Search *search, guint length, double rate)
   for (guint lines = 625; lines >= 525 && !is_over (search); lines -= 100) {
     const StdVbiGuess guess = { length, rate, lines };
 
-    if (passes_glance (search, guess))
+    if (passes_precheck (search, guess))
       try_guess (search, guess);
   }
 }
