@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "record/backlog.h"
 
+/* Room for sound and VBI once the pictures have used up theirs. */
+#define EXTRA_SIZE (256 << 20)
+
 struct RecordBacklog {
   GAsyncQueue *items;
   gsize max_size;
@@ -54,9 +57,14 @@ record_backlog_push (RecordBacklog *self, const RecordItem *item)
         copy->buffer, item->buffer, GST_BUFFER_COPY_METADATA, 0, -1);
     gst_buffer_unref (item->buffer);
   }
-  self->size += size_of (copy);
-  self->frames += copy->kind == RECORD_ITEM_FRAME;
-  g_async_queue_push_unlocked (self->items, copy);
+  if ((item->kind == RECORD_ITEM_SOUND || item->kind == RECORD_ITEM_RAW_VBI) &&
+      self->size > self->max_size + EXTRA_SIZE) {
+    record_item_free (copy);
+  } else {
+    self->size += size_of (copy);
+    self->frames += copy->kind == RECORD_ITEM_FRAME;
+    g_async_queue_push_unlocked (self->items, copy);
+  }
   g_async_queue_unlock (self->items);
 }
 

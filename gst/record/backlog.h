@@ -37,7 +37,8 @@ RecordBacklog *record_backlog_new (gsize max_size);
 void record_backlog_free (RecordBacklog *self);
 
 /* Takes over what @item holds, and never waits. When the backlog is full, a
- * frame loses its pixels and keeps its metas. */
+ * frame loses its pixels and keeps its metas. Much later, sound and raw VBI are
+ * dropped too. */
 void record_backlog_push (RecordBacklog *self, const RecordItem *item);
 
 /* Waits for the oldest item. */

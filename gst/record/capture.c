@@ -9,6 +9,9 @@
 
 #define EOS_TIMEOUT (5 * G_TIME_SPAN_SECOND)
 #define SOUND_TIMEOUT (2 * G_TIME_SPAN_SECOND)
+/* A frame waits this long for its VBI, so that a busy machine loses none. */
+#define VBI_WAIT (500 * GST_MSECOND)
+#define MAX_FRAME_DELAY (2 * GST_SECOND)
 /* Bytes 4 and 5 of a GDP packet that holds a buffer. */
 #define GDP_BUFFER_TYPE "\0\1"
 
@@ -37,6 +40,12 @@ struct RecordCapture {
   GstClockTime video_end, sound_end; /* running times */
 };
 
+static GstClockTime
+get_running_time (const RecordCapture *self)
+{
+  return gst_clock_get_time (self->clock) - self->base_time;
+}
+
 /* The first reason counts. Call it with the lock. */
 static void
 set_end (RecordCapture *self, const char *reason)
@@ -49,7 +58,7 @@ static void
 add_event (RecordCapture *self, GstClockTime time, const RecordEvent *event)
 {
   if (!GST_CLOCK_TIME_IS_VALID (time))
-    time = gst_clock_get_time (self->clock) - self->base_time;
+    time = get_running_time (self);
   record_backlog_push (
       self->backlog, &(RecordItem){ RECORD_ITEM_EVENT, time, .event = *event });
 }
@@ -120,12 +129,29 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
   return GST_BUS_DROP;
 }
 
+/* Ends the capture if @length or @signal_loss has reached its limit in the
+ * options. Call it with the lock. */
+static void
+check_limits (
+    RecordCapture *self, GstClockTime length, GstClockTime signal_loss)
+{
+  const RecordOptions *options = self->options;
+
+  if (options->length && length > options->length) {
+    set_end (self, "after --seconds");
+    self->is_cut = TRUE;
+  } else if (options->max_signal_loss &&
+      signal_loss >= options->max_signal_loss) {
+    set_end (self, "the signal was gone for --stop-after-loss");
+    self->is_cut = TRUE;
+  }
+}
+
 /* Counts a frame and the lost ones before it against the limits in the options.
  * Returns FALSE if it lies beyond them. Call it with the lock. */
 static gboolean
 count_frame (RecordCapture *self, RecordItem *frame, GstClockTime period)
 {
-  const RecordOptions *options = self->options;
   const guint64 offset = GST_BUFFER_OFFSET (frame->buffer);
   GstClockTime step;
 
@@ -143,14 +169,7 @@ count_frame (RecordCapture *self, RecordItem *frame, GstClockTime period)
       ? self->signal_loss + step
       : 0;
 
-  if (options->length && self->length + period / 2 > options->length) {
-    set_end (self, "after --seconds");
-    self->is_cut = TRUE;
-  } else if (options->max_signal_loss &&
-      self->signal_loss >= options->max_signal_loss) {
-    set_end (self, "the signal was gone for --stop-after-loss");
-    self->is_cut = TRUE;
-  }
+  check_limits (self, self->length + period / 2, self->signal_loss);
   return TRUE;
 }
 
@@ -297,7 +316,8 @@ open_video (RecordCapture *self, const RecordCard *card, GError **error)
   gst_bin_add_many (GST_BIN (self->pipeline), video, unpack, NULL);
   self->video = video;
   self->combiner = add_element (self->pipeline, "vbicombiner", NULL);
-  g_object_set (self->combiner, "read-picture", TRUE, NULL);
+  g_object_set (
+      self->combiner, "read-picture", TRUE, "latency", VBI_WAIT, NULL);
   gst_util_set_object_arg (G_OBJECT (self->combiner), "pixel-aspect", "follow");
   gst_element_link_many (video, unpack, self->combiner,
       add_sink (self, self->pipeline, RECORD_ITEM_FRAME, NULL), NULL);
@@ -446,9 +466,17 @@ record_capture_start (RecordCapture *self)
 const char *
 record_capture_get_end (RecordCapture *self)
 {
+  const GstClockTime now = get_running_time (self);
   const char *end;
 
   g_mutex_lock (&self->lock);
+  /* A device without standards gets no fillers, so only the clock shows that it
+   * has stopped. */
+  if (self->frames > 0 && now > self->video_end + MAX_FRAME_DELAY) {
+    const GstClockTime stall = now - self->video_end - MAX_FRAME_DELAY;
+
+    check_limits (self, self->length + stall, self->signal_loss + stall);
+  }
   end = self->end;
   g_mutex_unlock (&self->lock);
   return end;
@@ -485,14 +513,19 @@ record_capture_stop (RecordCapture *self)
   return !self->failed;
 }
 
+static void
+free_pipeline (GstElement *pipeline)
+{
+  set_state (pipeline, GST_STATE_NULL);
+  gst_bus_set_sync_handler (GST_ELEMENT_BUS (pipeline), NULL, NULL, NULL);
+  gst_object_unref (pipeline);
+}
+
 void
 record_capture_free (RecordCapture *self)
 {
-  /* The sources are opened ahead of their pipeline. */
-  set_state (self->pipeline, GST_STATE_NULL);
-  set_state (self->sound_pipeline, GST_STATE_NULL);
-  gst_object_unref (self->pipeline);
-  gst_object_unref (self->sound_pipeline);
+  free_pipeline (self->pipeline);
+  free_pipeline (self->sound_pipeline);
   gst_object_unref (self->clock);
   g_mutex_clear (&self->lock);
   g_cond_clear (&self->changed);

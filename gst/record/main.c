@@ -20,7 +20,8 @@
 
 #define EXIT_USAGE 2
 #define TICK_MS 100
-#define TRIAL_TICKS 15
+/* A wait that is longer than this is announced. */
+#define PATIENT_TICKS 15
 /* The backlog and the disk's queue may each take this much. */
 #define MEMORY_SHARE 4
 #define MAX_QUEUE_SIZE \
@@ -78,9 +79,9 @@ assume_norm (const RecordOptions *options, const RecordCard *card)
 
   trial = record_trial_start (card);
   for (guint tick = 0; !stop_reason && !record_trial_is_done (trial); tick++) {
-    if (tick == TRIAL_TICKS && options->no_wait)
+    if (tick == PATIENT_TICKS && options->no_wait)
       break;
-    if (tick == TRIAL_TICKS)
+    if (tick == PATIENT_TICKS)
       record_console_say (RECORD_EVENT_NOTE, "Waiting for a signal.");
     g_main_context_iteration (NULL, TRUE);
   }
@@ -100,8 +101,12 @@ run_until_stopped (RecordCapture *capture, RecordWriter *writer)
   }
   captured = record_capture_stop (capture);
   record_writer_end (writer, stop_reason ?: "by an error");
-  while (!record_writer_is_done (writer))
+  for (guint tick = 0; !record_writer_is_done (writer); tick++) {
+    if (tick == PATIENT_TICKS)
+      record_console_say (
+          RECORD_EVENT_NOTE, "Stopped. Still writing the files.");
     g_main_context_iteration (NULL, TRUE);
+  }
   return record_writer_finish (writer) && captured;
 }
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "record/options.h"
 
+#include <math.h>
 #include <string.h>
 
 #define MAX_SECONDS 1e7
@@ -41,7 +42,7 @@ parse_seconds (
         "%s takes a number of seconds above 0, such as 90 or 2.5, not \"%s\".",
         option, text);
   }
-  *time = seconds * GST_SECOND + 0.5;
+  *time = llround (seconds * GST_SECOND);
   return TRUE;
 }
 

@@ -15,7 +15,7 @@ static const char style[] =
     "h1{margin:0}h2{font-size:1.1em;margin:1.8em 0 .6em}\n"
     "small,figcaption,th,.axis{opacity:.75;font-weight:400}\n"
     ".totals{display:flex;flex-wrap:wrap;gap:.6em;margin:1em 0;padding:0}\n"
-    ".totals li{flex:1 1 8em;list-style:none;padding:.4em .8em;"
+    ".totals li{flex:1 1 7em;list-style:none;padding:.4em .8em;"
     "border:1px solid var(--line);border-radius:6px}\n"
     ".totals b{display:block;font-size:1.5em}\n"
     ".bad{color:var(--bad)}.warn{color:var(--warn)}.good{color:var(--good)}"

@@ -19,6 +19,9 @@ record_thumbnail_scale (
   /* The fields are blended. */
   source.info.interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
   source.flags = 0;
+  /* The converter insists on equal rates. */
+  source.info.fps_n = info->fps_n;
+  source.info.fps_d = info->fps_d;
   converter = gst_video_converter_new (&source.info, info,
       gst_structure_new ("options", GST_VIDEO_CONVERTER_OPT_RESAMPLER_METHOD,
           GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_LINEAR,
@@ -54,20 +57,31 @@ encode_jpeg (const guint8 *pixels)
   return g_bytes_new (packet->data, packet->size);
 }
 
-GBytes *
-record_thumbnail_new_jpeg (const GstVideoFrame *picture)
+/* Scales @from into a new picture, which the caller unmaps. */
+static void
+convert (const GstVideoFrame *from, GstVideoFormat format, GstVideoFrame *to)
 {
-  g_autofree guint8 *pixels = NULL;
   g_autoptr (GstBuffer) buffer = NULL;
   GstVideoInfo info;
 
-  gst_video_info_set_format (&info, GST_VIDEO_FORMAT_I420, WIDTH, HEIGHT);
-  info.fps_n = picture->info.fps_n;
-  info.fps_d = picture->info.fps_d;
+  gst_video_info_set_format (&info, format, WIDTH, HEIGHT);
   info.colorimetry.range = GST_VIDEO_COLOR_RANGE_0_255;
-  pixels = g_malloc0 (info.size);
-  buffer = gst_buffer_new_wrapped_full (
-      0, pixels, info.size, 0, info.size, NULL, NULL);
-  record_thumbnail_scale (picture, &info, buffer);
-  return encode_jpeg (pixels);
+  buffer = gst_buffer_new_allocate (NULL, info.size, NULL);
+  record_thumbnail_scale (from, &info, buffer);
+  gst_video_frame_map (to, &info, buffer, GST_MAP_READ);
+}
+
+GBytes *
+record_thumbnail_new_jpeg (const GstVideoFrame *picture)
+{
+  GstVideoFrame rgb, full_range;
+  GBytes *jpeg;
+
+  /* From YUV to YUV, GStreamer would not expand the range. */
+  convert (picture, GST_VIDEO_FORMAT_BGRx, &rgb);
+  convert (&rgb, GST_VIDEO_FORMAT_I420, &full_range);
+  jpeg = encode_jpeg (GST_VIDEO_FRAME_PLANE_DATA (&full_range, 0));
+  gst_video_frame_unmap (&rgb);
+  gst_video_frame_unmap (&full_range);
+  return jpeg;
 }

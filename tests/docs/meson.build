@@ -23,9 +23,9 @@ pipelines = find_program('check-pipelines')
 test('pipelines', pipelines, args: 'sim', suite: 'docs', kwargs: docs_test)
 test('guest-pipelines', pipelines, args: 'guest', suite: 'drivers',
   kwargs: docs_test)
-foreach name : ['examples', 'demo']
+foreach name, guest_suite : {'examples': 'guest', 'demo': 'drivers'}
   check = find_program('check-' + name)
   test(name, check, args: 'sim', suite: 'docs', kwargs: docs_test)
-  test('guest-' + name, check, args: 'guest', suite: 'guest', priority: 10,
+  test('guest-' + name, check, args: 'guest', suite: guest_suite, priority: 10,
     kwargs: docs_test)
 endforeach

@@ -22,7 +22,7 @@
 #include "sim.h"
 
 #define PACKAGE "rig"
-#define NEXT(function) ((__typeof__ (&function)) dlsym (RTLD_NEXT, #function))
+#define NEXT(function) ((__typeof__ (&(function))) dlsym (RTLD_NEXT, #function))
 
 G_LOCK_DEFINE_STATIC (disk);
 static gint64 written, synced_size, pause_end;
@@ -51,6 +51,8 @@ wait_for_disk (gint64 offset)
   if (left > 0)
     g_usleep (left);
 }
+
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
 
 /* As filesink writes. */
 ssize_t
@@ -99,6 +101,8 @@ fstatfs64 (int fd, struct statfs64 *status)
     .f_bavail = MAX (size - written, 0) / 1024 };
   return 0;
 }
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
 /* The sanitizers call it before they are ready. */
 __attribute__ ((no_sanitize ("address", "thread", "undefined"))) long

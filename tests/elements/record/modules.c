@@ -15,6 +15,8 @@
 #define FRAME_TIME (40 * GST_MSECOND)
 #define PERIOD_SAMPLES 400
 
+static const GstVideoInfo ntsc = { .fps_n = 30000, .fps_d = 1001 };
+
 /* Each sample is its own number. */
 typedef struct {
   RecordSoundtrack *track;
@@ -119,8 +121,7 @@ test_scc_after_hours (void)
   RecordCaptions *captions;
   RecordJournal journal;
 
-  record_journal_init (
-      &journal, disk, &(GstVideoInfo){ .fps_n = 30000, .fps_d = 1001 });
+  record_journal_init (&journal, disk, &ntsc);
   captions = record_captions_new (&journal);
   gst_buffer_add_video_caption_meta (buffer,
       GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A,
@@ -143,6 +144,59 @@ test_scc_after_hours (void)
   }
   avformat_close_input (&reader);
   g_assert_cmpint (g_unlink (path) + g_unlink (log) + g_rmdir (folder), ==, 0);
+}
+
+static void
+test_real_captions (void)
+{
+  const char *samples = g_getenv ("V4L2STD_SAMPLES");
+  g_autofree char *sample =
+      g_build_filename (samples ?: "", "captions-xds.608", NULL);
+  g_autofree char *folder = NULL;
+  g_autofree char *name = NULL;
+  g_autofree guint8 *pairs = NULL;
+  g_autoptr (GDir) files = NULL;
+  RecordCaptions *captions;
+  RecordJournal journal;
+  RecordDisk *disk;
+  const char *file;
+  guint found = 0;
+  gsize size;
+
+  if (!samples ||
+      !g_file_get_contents (sample, (char **) &pairs, &size, NULL)) {
+    g_test_skip ("V4L2STD_SAMPLES lacks captions-xds.608");
+    return;
+  }
+  folder = g_dir_make_tmp (NULL, NULL);
+  name = g_build_filename (folder, "tape", NULL);
+  disk = record_disk_new (name, G_MAXSIZE);
+  record_journal_init (&journal, disk, &ntsc);
+  captions = record_captions_new (&journal);
+  for (gsize frame = 0; frame < size / 4; frame++) {
+    const guint8 *at = pairs + 4 * frame;
+    g_autoptr (GstBuffer) buffer = gst_buffer_new ();
+
+    gst_buffer_add_video_caption_meta (buffer,
+        GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A,
+        (const guint8[]){ 0x8c, at[0], at[1], 0x0c, at[2], at[3] }, 6);
+    record_captions_add (captions, frame, buffer);
+  }
+  record_captions_finish (captions, size / 4);
+  record_journal_clear (&journal);
+  g_assert_true (record_disk_close (disk, NULL));
+
+  /* The second field has only XDS, which is no text. */
+  files = g_dir_open (folder, 0, NULL);
+  while ((file = g_dir_read_name (files))) {
+    g_autofree char *path = g_build_filename (folder, file, NULL);
+
+    g_assert_true (g_regex_match_simple (
+        "^tape.(log|scc|field2.scc|cc1.srt)$", file, 0, 0));
+    found += g_unlink (path) == 0;
+  }
+  g_assert_cmpuint (found, ==, 4);
+  g_rmdir (folder);
 }
 
 static void
@@ -217,6 +271,7 @@ main (int argc, char **argv)
   }
   g_test_add_func ("/sound/hole", test_hole);
   g_test_add_func ("/captions/scc-after-hours", test_scc_after_hours);
+  g_test_add_func ("/captions/real", test_real_captions);
   g_test_add_func ("/overview/hours", test_overview_of_hours);
   g_test_add_func ("/ebml/refusals", test_ebml_refuses_what_does_not_fit);
   return g_test_run ();
