@@ -253,8 +253,8 @@ std_queue_push (StdQueue *queue, const StdBuffer *buffer, GError **error)
   request.buffer.flags = buffer->flags;
   request.buffer.field = buffer->field;
   request.buffer.timecode = buffer->timecode;
-  request.buffer.timestamp.tv_sec = buffer->stamp / NS_PER_SECOND;
-  request.buffer.timestamp.tv_usec = buffer->stamp % NS_PER_SECOND / 1000;
+  request.buffer.timestamp.tv_sec = buffer->timestamp / NS_PER_SECOND;
+  request.buffer.timestamp.tv_usec = buffer->timestamp % NS_PER_SECOND / 1000;
   for (guint i = 0; i < queue->shape.n_planes; i++) {
     const StdPlane *plane = &buffer->planes[i];
 
@@ -274,16 +274,16 @@ std_queue_push (StdQueue *queue, const StdBuffer *buffer, GError **error)
 }
 
 static gint64
-stamp_of (const struct v4l2_buffer *buffer)
+timestamp_of (const struct v4l2_buffer *buffer)
 {
-  gint64 stamp;
+  gint64 timestamp;
 
   if (__builtin_mul_overflow (
-          buffer->timestamp.tv_sec, NS_PER_SECOND, &stamp) ||
-      __builtin_add_overflow (
-          stamp, buffer->timestamp.tv_usec % G_USEC_PER_SEC * 1000, &stamp))
+          buffer->timestamp.tv_sec, NS_PER_SECOND, &timestamp) ||
+      __builtin_add_overflow (timestamp,
+          buffer->timestamp.tv_usec % G_USEC_PER_SEC * 1000, &timestamp))
     return 0;
-  return stamp;
+  return timestamp;
 }
 
 static void
@@ -295,7 +295,7 @@ read_answer (const StdQueue *queue, const Request *answer, StdBuffer *buffer)
     .flags = raw->flags,
     .field = raw->field,
     .sequence = raw->sequence,
-    .stamp = stamp_of (raw),
+    .timestamp = timestamp_of (raw),
     .timecode = raw->timecode };
   for (guint i = 0; i < queue->shape.n_planes; i++) {
     const struct v4l2_plane *plane = &answer->planes[i];

@@ -22,7 +22,7 @@ typedef struct {
   guint32 flags; /* V4L2_BUF_FLAG_* */
   enum v4l2_field field;
   guint32 sequence;
-  gint64 stamp; /* ns; 0 for one that cannot be represented */
+  gint64 timestamp; /* ns; 0 for one that cannot be represented */
   struct v4l2_timecode timecode;
   StdPlane planes[STD_MAX_PLANES];
 } StdBuffer;

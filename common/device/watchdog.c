@@ -290,6 +290,9 @@ StdSignalState
 std_watchdog_frame (StdWatchdog *self, gint64 now)
 {
   const gboolean fresh = self->status_fresh;
+  /* With read(), some drivers give only every second frame. */
+  const gint64 next_frame =
+      now + (now - self->active_at > NEXT_FRAME ? 2 : 1) * NEXT_FRAME;
 
   self->status_fresh = FALSE;
   self->state = STD_WATCHDOG_FLOWING;
@@ -299,12 +302,13 @@ std_watchdog_frame (StdWatchdog *self, gint64 now)
   self->start_timeout = FIRST_START_TIMEOUT;
   self->failures = 0;
 
-  /* A routine reading is brought forward, which spares it a wake-up. */
+  /* A routine reading is brought forward, which spares it a wake-up and keeps a
+   * slow one from delaying the next dequeue. */
   if (self->present && self->bad_readings == 0 && !self->may_have_changed &&
       !self->has_candidate) {
-    if (self->status_at < now + NEXT_FRAME)
+    if (self->status_at < next_frame)
       self->status_at = now;
-    if (self->standard_at < now + NEXT_FRAME)
+    if (self->standard_at < next_frame)
       self->standard_at = now;
   }
 

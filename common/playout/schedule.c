@@ -261,9 +261,9 @@ as_frame (const StdSchedule *self, const StdArrival *arrival)
 {
   StdArrival frame = *arrival;
 
-  if (self->alternate && frame.stamp > self->period &&
+  if (self->alternate && frame.timestamp > self->period &&
       frame.flags & V4L2_BUF_FLAG_TSTAMP_SRC_SOE)
-    frame.stamp -= self->period / 2;
+    frame.timestamp -= self->period / 2;
   return frame;
 }
 

@@ -13,7 +13,7 @@
 #define RESTART_DRIFT 50e-6
 #define MAX_DRIFT 0.05
 /* The variance that the drift gains per nanosecond: 2 ppm in a second, which
- * makes the fit remember about half a minute of a noisy driver's stamps. */
+ * makes the fit remember about half a minute of a noisy driver's timestamps. */
 #define WANDER (2e-6 * 2e-6 / STD_SECOND)
 
 /* Residuals that stay to one side show a source that wanders faster, such as
@@ -179,7 +179,7 @@ compare_doubles (const void *a, const void *b)
 }
 
 /* Moves the line to the median of the window. With only a few points that is
- * the lower one, since stamps err on the late side. */
+ * the lower one, since timestamps err on the late side. */
 static void
 move_to_median (StdFit *self, guint count)
 {

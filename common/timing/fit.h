@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A robust straight-line fit of one time scale, y, against another, x, that
- * runs at nearly the same rate. It is the frame clock (stamps against nominal
- * frame times) and the heart of the clock map. Nanoseconds throughout. */
+ * runs at nearly the same rate. It is the frame clock (timestamps against
+ * nominal frame times) and the heart of the clock map. Nanoseconds throughout.
+ */
 #pragma once
 
 #include "common/timing/slot.h"

@@ -5,7 +5,7 @@
 
 /* Times are in frame periods. */
 
-/* No driver stamps a frame this late. */
+/* No driver timestamps a frame this late. */
 #define MAX_JITTER 12.0
 /* No driver queues more than this. */
 #define MAX_BACKLOG VIDEO_MAX_FRAME
@@ -24,8 +24,8 @@ margin (const StdFrameEvidence *evidence)
   return evidence->young ? 0.3 : CLAMP (4 * evidence->noise, 0.15, 0.3);
 }
 
-/* The most frames that fit in @lateness. Stamps are late far more often than
- * early, so this does not round to the nearest. */
+/* The most frames that fit in @lateness. Timestamps are late far more often
+ * than early, so this does not round to the nearest. */
 static gint64
 whole_frames (const StdFrameEvidence *evidence, gdouble lateness)
 {
@@ -106,7 +106,8 @@ static gint64
 count_by_sequence (StdFrameCounter *self, const StdFrameEvidence *evidence)
 {
   /* A driver that derives its sequence from the time rounds to the nearest.
-   * That much room would let a late stamp disguise a step of two as a loss. */
+   * That much room would let a late timestamp disguise a step of two as a loss.
+   */
   const gboolean ambiguous =
       self->trust <= 0 && evidence->sequence_step == evidence->fields;
   const gdouble room = evidence->lateness +

@@ -29,15 +29,15 @@ typedef struct {
 
 /* One dequeued buffer. */
 typedef struct {
-  /* FALSE with read(): stamp, flags and sequence are then ignored. */
-  gboolean stamped;
+  /* FALSE with read(): timestamp, flags and sequence are then ignored. */
+  gboolean timestamped;
   /* From the v4l2_buffer, untouched; see std_timestamp_from_timeval(). */
-  gint64 stamp;
+  gint64 timestamp;
   guint32 flags, sequence, field;
   /* CLOCK_MONOTONIC and CLOCK_REALTIME just after the dequeue. */
   gint64 monotonic, realtime;
   /* TRUE when nothing was ready and the caller had to wait for this buffer.
-   * Without a usable stamp, nothing else tells a loss from a backlog. */
+   * Without a usable timestamp, nothing else tells a loss from a backlog. */
   gboolean waited;
   /* Since when the driver has had this buffer. */
   gint64 queued_at;

@@ -234,7 +234,8 @@ count (StdTimeline *self, const StdArrival *arrival, const StdReading *reading)
   const StdFrameEvidence evidence = {
     .fields = position - previous->position,
     .frames = position / 2 - previous->position / 2,
-    .sequence_step = arrival->stamped ? arrival->sequence - self->sequence : 0,
+    .sequence_step =
+        arrival->timestamped ? arrival->sequence - self->sequence : 0,
     .interval = (reading->start - previous->start) / unit,
     .lateness = (reading->start - due) / unit,
     .noise = self->clock.noise / unit,
@@ -365,8 +366,8 @@ was_held_back (const StdTimeline *self, const StdArrival *arrival,
 {
   const Mark *previous = &self->arrived;
 
-  return self->cadence.completes_late && arrival->stamped && !self->restarted &&
-      position > previous->position + 2 &&
+  return self->cadence.completes_late && arrival->timestamped &&
+      !self->restarted && position > previous->position + 2 &&
       reading->start - previous->start > span (self, 3) &&
       arrival->queued_at < previous->start + self->frame_span;
 }
@@ -383,7 +384,7 @@ std_timeline_push (StdTimeline *self, const StdArrival *arrival)
   const gboolean held_back = was_held_back (self, arrival, &reading, by_time);
   const gint64 position = held_back ? self->arrived.position + 2 : by_time;
   StdTiming timing = {
-    .stamp_kind = reading.kind,
+    .timestamp_kind = reading.kind,
     .surplus = position < self->next,
     .loss_follows = held_back,
     .rate_changed = verdict == STD_RATE_CONFIRMED,

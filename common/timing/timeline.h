@@ -14,14 +14,14 @@ typedef struct {
   /* The driver's own reading of the start: not smoothed, but with outliers
    * replaced, and strictly rising. */
   gint64 driver_start;
-  /* What the raw stamp turned out to be. */
-  StdTimestampKind stamp_kind;
+  /* What the raw timestamp turned out to be. */
+  StdTimestampKind timestamp_kind;
   /* Frame numbers skipped just before this one, not counting claimed ones. */
   guint64 lost;
   /* The first buffer, or one after a skipped frame or field, a restart or a
    * phase jump. */
   gboolean discont;
-  /* This buffer's slot is taken: drop it. Of the above, only stamp_kind is
+  /* This buffer's slot is taken: drop it. Of the above, only timestamp_kind is
    * meaningful. */
   gboolean surplus;
   /* The driver held this buffer back through a loss that comes after it. */
@@ -71,5 +71,5 @@ gboolean std_timeline_is_rate_in_doubt (const StdTimeline *self);
 /* How much faster than nominal the signal runs against CLOCK_MONOTONIC. */
 gdouble std_timeline_get_rate_ppm (const StdTimeline *self);
 
-/* The rms error of the interval between the driver's stamps. */
+/* The rms error of the interval between the driver's timestamps. */
 gint64 std_timeline_get_jitter (const StdTimeline *self);

@@ -3,7 +3,7 @@
 
 /* The longest a driver may take to hand over a frame that has ended. */
 #define MAX_HANDOVER (250 * STD_MSECOND)
-/* How old a stream's first stamp may be. */
+/* How old a stream's first timestamp may be. */
 #define MAX_FIRST_AGE (500 * STD_MSECOND)
 /* A smaller change between the two system clocks is the noise of reading
  * them. */
@@ -11,12 +11,12 @@
 /* A foreign clock may run slow by one part in this many. */
 #define FOREIGN_DRIFT 2000
 
-/* The monotonic times that a stamp can have. */
+/* The monotonic times that a timestamp can have. */
 typedef struct {
   gint64 earliest, latest;
 } Window;
 
-/* Stamps come from the driver, so arithmetic on them has to wrap. */
+/* Timestamps come from the driver, so arithmetic on them has to wrap. */
 static gint64
 difference (gint64 a, gint64 b)
 {
@@ -51,7 +51,7 @@ plausible_window (
   else if (arrival->waited)
     window.earliest =
         MAX (window.earliest, self->previous.monotonic - period - MAX_HANDOVER);
-  /* Nor does a backlog make stamps that were too old all along right. */
+  /* Nor does a backlog make timestamps that were too old all along right. */
   else if (self->kind == STD_TIMESTAMP_FOREIGN)
     window.earliest = MAX (window.earliest, self->foreign + 1);
   return window;
@@ -63,28 +63,29 @@ static StdTimestampKind
 find_known_clock (const StdTimestampReader *self, const StdArrival *arrival,
     Window window, gint64 *time)
 {
-  *time = arrival->stamp;
+  *time = arrival->timestamp;
   if (contains (window, *time))
     return STD_TIMESTAMP_MONOTONIC;
 
   /* Buffers stamped before a step may be dequeued after it. */
   const Window before_step = { window.earliest, self->wall_stepped };
-  *time = difference (arrival->stamp, self->old_wall_lead);
+  *time = difference (arrival->timestamp, self->old_wall_lead);
   if (self->wall_stepped && contains (before_step, *time))
     return STD_TIMESTAMP_WALL_CLOCK;
 
-  *time = difference (arrival->stamp, wall_lead (arrival));
+  *time = difference (arrival->timestamp, wall_lead (arrival));
   return contains (window, *time) ? STD_TIMESTAMP_WALL_CLOCK
                                   : STD_TIMESTAMP_USELESS;
 }
 
-/* Carries the previous stamp's time on by the interval. No stamp lies after
- * its dequeue, so the promptest dequeue fixes the clock's origin. */
+/* Carries the previous timestamp's time on by the interval. No timestamp lies
+ * after its dequeue, so the promptest dequeue fixes the clock's origin. */
 static StdTimestampKind
 follow_foreign_clock (StdTimestampReader *self, const StdArrival *arrival,
     Window window, gint64 ideal, gint64 *time)
 {
-  const gint64 interval = difference (arrival->stamp, self->previous.stamp);
+  const gint64 interval =
+      difference (arrival->timestamp, self->previous.timestamp);
   const gint64 previous = self->foreign;
 
   self->foreign = ideal;
@@ -120,8 +121,8 @@ std_timestamp_reader_read (StdTimestampReader *self, const StdCadence *cadence,
     self->wall_stepped = arrival->monotonic;
   }
 
-  if (arrival->stamped && arrival->stamp != 0 &&
-      arrival->stamp != self->previous.stamp) {
+  if (arrival->timestamped && arrival->timestamp != 0 &&
+      arrival->timestamp != self->previous.timestamp) {
     reading.kind = find_known_clock (self, arrival, window, &time);
     if (reading.kind == STD_TIMESTAMP_USELESS) {
       reading.kind = follow_foreign_clock (

@@ -27,17 +27,18 @@ typedef struct {
   gboolean started;
   StdArrival previous;
   StdTimestampKind kind;
-  /* The last stamp that was believed, in monotonic time. */
+  /* The last timestamp that was believed, in monotonic time. */
   gint64 believed;
   /* The usual time from the end of a frame to its dequeue. */
   gint64 delay;
   /* The wall clock's lead before its last step, and when that was seen. */
   gint64 old_wall_lead, wall_stepped;
-  /* The previous stamp in monotonic time if it was on no known clock, or 0. */
+  /* The previous timestamp in monotonic time if it was on no known clock, or 0.
+   */
   gint64 foreign;
 } StdTimestampReader;
 
-/* Judges each stamp afresh: a bad one does not count against the next. */
+/* Judges each timestamp afresh: a bad one does not count against the next. */
 StdReading std_timestamp_reader_read (StdTimestampReader *self,
     const StdCadence *cadence, const StdArrival *arrival);
 

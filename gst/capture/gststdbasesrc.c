@@ -182,7 +182,7 @@ make_frame (GstStdBaseSrc *self, GstStdItem *item)
 {
   Streaming *streaming = &PRIVATE (self)->streaming;
   const gboolean damaged = item->frames[0].damaged || item->frames[1].damaged;
-  const gint64 timestamp = item->frames[0].driver.stamp;
+  const gint64 timestamp = item->frames[0].driver.timestamp;
   GstBuffer *buffer;
 
   if (item->waited)
@@ -232,7 +232,7 @@ make_buffer (GstStdBaseSrc *self, GstStdItem *item)
       ": %s, sequence %u, timestamp %" G_GINT64_FORMAT,
       item->offset, GST_TIME_ARGS (item->pts),
       missing ? std_loss_name (item->loss) : "captured",
-      item->frames[0].driver.sequence, item->frames[0].driver.stamp);
+      item->frames[0].driver.sequence, item->frames[0].driver.timestamp);
   streaming->discont |= item->jump || (missing && !buffer);
   if (!buffer) {
     extend_gap (streaming, item);

@@ -23,7 +23,8 @@ typedef struct {
 typedef struct {
   GstBuffer *buffer; /* NULL if the frame was empty */
   StdBuffer driver; /* zero with read(), but for a counter's sequence */
-  gboolean stamped; /* FALSE if that has neither a timestamp nor a sequence */
+  gboolean
+      timestamped; /* FALSE if that has neither a timestamp nor a sequence */
   gboolean damaged;
   /* The driver needs this buffer back soon, so its data must be copied. */
   gboolean low_on_buffers;

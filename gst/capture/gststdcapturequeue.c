@@ -528,7 +528,7 @@ gst_std_capture_queue_pop (
 
   if (self->read_io)
     return gst_std_read_io_read (self->read_io, frame, error);
-  *frame = (GstStdCaptureFrame){ .stamped = TRUE };
+  *frame = (GstStdCaptureFrame){ .timestamped = TRUE };
   if ((result = pop (self, frame, error)) != STD_IO_DONE)
     return result;
 

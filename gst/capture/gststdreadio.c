@@ -73,7 +73,7 @@ finish_frame (GstStdReadIo *self, GstStdCaptureFrame *frame)
       spec->variable ? self->n_read : spec->layout.shape.sizes[0];
 
   *frame = (GstStdCaptureFrame){ .buffer = g_steal_pointer (&self->partial),
-    .stamped = spec->counted,
+    .timestamped = spec->counted,
     .damaged = self->n_read < size,
     .queued_at = self->returned_at };
   /* A short frame must not show what the heap held before. */

@@ -163,8 +163,8 @@ gst_std_timestamper_push (GstStdTimestamper *self,
     const GstStdCaptured *captured, gboolean needs_signal)
 {
   const GstStdCaptureFrame *frame = &captured->frame;
-  const StdArrival arrival = { .stamped = frame->stamped,
-    .stamp = frame->driver.stamp,
+  const StdArrival arrival = { .timestamped = frame->timestamped,
+    .timestamp = frame->driver.timestamp,
     .flags = frame->driver.flags,
     .sequence = frame->driver.sequence,
     .field = frame->driver.field,
@@ -187,7 +187,7 @@ gst_std_timestamper_push (GstStdTimestamper *self,
   item->frames[0] = *frame;
   item->loss =
       item->signal >= STD_SIGNAL_ABSENT ? STD_LOSS_NO_SIGNAL : STD_LOSS_DAMAGED;
-  item->timestamp_kind = timing.stamp_kind;
+  item->timestamp_kind = timing.timestamp_kind;
   item->waited = captured->waited;
   item->jump = timing.discont;
 

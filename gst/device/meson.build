@@ -8,6 +8,7 @@ plugin_sources += files(
   'gststdprobe.c',
   'gststdpicture.c',
   'gststdpixelformat.c',
+  'gststdrecovery.c',
   'gststdreport.c',
   'gststdsettings.c',
 )

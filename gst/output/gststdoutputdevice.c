@@ -330,8 +330,8 @@ frame_returned (GstStdOutputDevice *self, const StdBuffer *returned)
   /* Such a driver hands our own timestamp back, which measures nothing. */
   const gboolean copied = (returned->flags & V4L2_BUF_FLAG_TIMESTAMP_MASK) ==
       V4L2_BUF_FLAG_TIMESTAMP_COPY;
-  const StdArrival arrival = { .stamped = TRUE,
-    .stamp = copied ? 0 : returned->stamp,
+  const StdArrival arrival = { .timestamped = TRUE,
+    .timestamp = copied ? 0 : returned->timestamp,
     .flags = returned->flags,
     .sequence = returned->sequence,
     .monotonic = gst_std_monotonic_now (),
@@ -344,7 +344,8 @@ frame_returned (GstStdOutputDevice *self, const StdBuffer *returned)
   GST_LOG_OBJECT (self->element,
       "Dequeued buffer %u: sequence %u, timestamp %" G_GINT64_FORMAT
       ", flags 0x%x",
-      returned->index, returned->sequence, returned->stamp, returned->flags);
+      returned->index, returned->sequence, returned->timestamp,
+      returned->flags);
   memmove (self->sent, self->sent + 1, --self->n_sent * sizeof self->sent[0]);
   if (returned->flags & V4L2_BUF_FLAG_ERROR)
     gst_std_sink_stats_count (self->stats, GST_STD_SINK_CORRUPTED, 1);

@@ -438,7 +438,7 @@ queue_part (GstStdOutputQueue *self, const GstStdOutputFrame *frame,
     described->field = (cadence->first_field == V4L2_FIELD_TOP) == (index == 0)
         ? V4L2_FIELD_TOP
         : V4L2_FIELD_BOTTOM;
-  described->stamp = timestamp + std_cadence_span (cadence, index);
+  described->timestamp = timestamp + std_cadence_span (cadence, index);
   described->flags = frame->flags;
   described->timecode = frame->timecode;
   if (!std_queue_push (self->queue, described, error))

@@ -5,5 +5,4 @@ plugin_sources += files(
   'gststderror.c',
   'gststdnorm.c',
   'gststdmessagequeue.c',
-  '../device/gststdrecovery.c',
 )

@@ -28,6 +28,10 @@ GST_DEBUG_CATEGORY (gst_std_vbi_combiner_debug);
 #define LATENCY (80 * GST_MSECOND)
 #define HELD_BUFFERS 3
 
+/* How long video that is overdue still waits. A driver that completes a frame
+ * when the next begins hands over both its buffers together, however late. */
+#define OVERDUE_WAIT (5 * GST_MSECOND)
+
 /* A deadline that has passed. */
 #define AT_ONCE 0
 
@@ -57,6 +61,7 @@ struct _GstStdVbiCombiner {
   GstStdCombinerVbi *vbi;
   GArray *lines;
   gboolean awaiting_vbi; /* the deadline is that of the video */
+  GstClockTime extension; /* of that deadline, or 0 */
 };
 
 G_DEFINE_FINAL_TYPE (
@@ -155,7 +160,24 @@ gst_std_vbi_combiner_get_next_time (GstAggregator *aggregator)
       gst_std_combiner_vbi_has (self->vbi, &place))
     return AT_ONCE;
   self->awaiting_vbi = TRUE;
-  return MAX (place.start, 0);
+  return MAX (place.start, 0) + self->extension;
+}
+
+/* Returns whether the video at @place gets one more wait. */
+static gboolean
+extend_deadline (GstStdVbiCombiner *self, const GstStdVbiPlace *place)
+{
+  const GstClockTime now =
+      gst_element_get_current_running_time (GST_ELEMENT (self));
+  const GstClockTime deadline = MAX (place->start, 0) +
+      gst_aggregator_get_latency (GST_AGGREGATOR (self));
+
+  /* A wait that ended on time is not drawn out. */
+  if (self->extension || !GST_CLOCK_TIME_IS_VALID (now) ||
+      now <= deadline + OVERDUE_WAIT)
+    return FALSE;
+  self->extension = now - deadline + OVERDUE_WAIT;
+  return TRUE;
 }
 
 static GstFlowReturn
@@ -179,8 +201,9 @@ gst_std_vbi_combiner_aggregate (GstAggregator *aggregator, gboolean timeout)
   }
   timed = gst_std_combiner_video_locate (self->video, video, &place);
   if (timed && !gst_std_combiner_vbi_catch_up (self->vbi, &place) &&
-      !(timeout && self->awaiting_vbi))
+      (!(timeout && self->awaiting_vbi) || extend_deadline (self, &place)))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
+  self->extension = 0;
 
   gst_aggregator_selected_samples (aggregator, GST_BUFFER_PTS (video),
       GST_BUFFER_DTS (video), GST_BUFFER_DURATION (video), NULL);
@@ -313,6 +336,7 @@ gst_std_vbi_combiner_flush (GstAggregator *aggregator)
 {
   GstStdVbiCombiner *self = GST_STD_VBI_COMBINER (aggregator);
 
+  self->extension = 0;
   gst_std_combiner_vbi_flush (self->vbi);
   if (self->video)
     gst_std_combiner_video_flush (self->video);
@@ -326,6 +350,7 @@ gst_std_vbi_combiner_start (GstAggregator *aggregator)
 
   self->video =
       gst_std_combiner_video_new (aggregator, self->video_pad, &self->settings);
+  self->extension = 0;
   gst_std_combiner_vbi_start (self->vbi);
   return TRUE;
 }

@@ -263,6 +263,27 @@ GST_START_TEST (a_seek_that_vbi_cannot_follow_is_refused)
 }
 GST_END_TEST
 
+GST_START_TEST (overdue_video_still_meets_the_vbi_that_comes_with_it)
+{
+  g_autoptr (Rig) rig = rig_new (625, RIG_VIDEO, SLICED_625, TRUE);
+  g_autoptr (GstTestClock) clock = gst_harness_get_testclock (rig->video);
+  const GstClockTime now = RIG_START + GST_SECOND;
+
+  gst_harness_query_latency (rig->video);
+  gst_harness_set_time (rig->video, now);
+  rig_push_video (rig, rig_video_new (rig, 0));
+  while (next_deadline (rig) <= now) {
+    GstClockID id = gst_test_clock_process_next_clock_id (clock);
+
+    g_clear_pointer (&id, gst_clock_id_unref);
+  }
+  ck_assert_uint_eq (next_deadline (rig), now + 5 * GST_MSECOND);
+  rig_push_caption (rig, 0, 0);
+  await_output (rig, 1);
+  ck_assert_uint_eq (rig_pull_caption (rig), 0);
+}
+GST_END_TEST;
+
 static GstPadProbeReturn
 note_event (GstPad *pad, GstPadProbeInfo *info, gpointer events)
 {
@@ -318,6 +339,7 @@ combiner_stream_tests (void)
   tcase_add_test (tests, stalled_video_neither_blocks_nor_loses_live_vbi);
   tcase_add_loop_test (
       tests, video_does_not_wait_for_vbi_that_cannot_come, 0, 8);
+  tcase_add_test (tests, overdue_video_still_meets_the_vbi_that_comes_with_it);
   tcase_add_test (tests, vbi_can_be_linked_later);
   tcase_add_loop_test (tests, bad_vbi_does_not_stop_the_video, 0, 2);
   tcase_add_test (tests, video_events_pass_and_vbi_events_do_not);

@@ -349,7 +349,7 @@ run_starved_vivid (Rig *rig, gint64 *first_delay, guint *misnumbered)
     Capture capture = rig_capture (rig);
     capture.done = wake +
         g_rand_double (rig->rand) * (one_in (rig, 30) ? 150 * MS : 10 * MS);
-    capture.arrival.stamp = capture.done + 36 * MS;
+    capture.arrival.timestamp = capture.done + 36 * MS;
     if (i == 0)
       *first_delay = llround ((capture.done - rig->start) / (40 * MS));
 
@@ -611,7 +611,7 @@ test_nonsense (void)
       const gint64 junk = (guint64) g_rand_int (rig.rand) << 32;
 
       if (one_in (&rig, 10))
-        capture.arrival.stamp += junk >> g_rand_int_range (rig.rand, 1, 45);
+        capture.arrival.timestamp += junk >> g_rand_int_range (rig.rand, 1, 45);
       if (one_in (&rig, 20))
         capture.arrival.sequence = g_rand_int (rig.rand);
       if (one_in (&rig, 20))

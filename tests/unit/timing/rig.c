@@ -92,7 +92,7 @@ rig_capture (Rig *rig)
   const gint64 lateness = g_rand_double (rig->rand) * rig->jitter +
       (g_rand_int_range (rig->rand, 0, 25) == 0 ? rig->spike : 0);
   Capture capture = {
-    .arrival.stamped = rig->stamps != STAMPS_READ,
+    .arrival.timestamped = rig->stamps != STAMPS_READ,
     .arrival.sequence = rig->sequence_base + sequence_of (rig),
     .arrival.field = V4L2_FIELD_INTERLACED,
     .number = rig->position / 2,
@@ -112,10 +112,10 @@ rig_capture (Rig *rig)
         : V4L2_FIELD_TOP;
   if (rig->stamps != STAMPS_UNFLAGGED)
     arrival->flags = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
-  arrival->stamp = stamp_of (rig, capture.done);
+  arrival->timestamp = stamp_of (rig, capture.done);
   if (rig->stamps == STAMPS_START_OF_EXPOSURE) {
     arrival->flags |= V4L2_BUF_FLAG_TSTAMP_SRC_SOE;
-    arrival->stamp = capture.start + lateness;
+    arrival->timestamp = capture.start + lateness;
   }
   return capture;
 }
@@ -124,7 +124,7 @@ void
 capture_delay (Capture *capture, gint64 delay)
 {
   capture->done += delay;
-  capture->arrival.stamp += delay;
+  capture->arrival.timestamp += delay;
 }
 
 static guint64

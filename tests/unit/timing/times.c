@@ -65,7 +65,7 @@ check_jitter (const char *name, Stamps stamps, Upset upset, guint n_seeds)
 static void
 stamp_back (Rig *rig, Capture *capture)
 {
-  capture->arrival.stamp -= 500 * MS;
+  capture->arrival.timestamp -= 500 * MS;
 }
 
 /* Between the stamp and the dequeue, by 20 ms to an hour either way. */
@@ -115,7 +115,7 @@ test_kinds_of_stamp (void)
 
     const Capture capture = rig_capture (&rig);
     g_assert_cmpint (
-        rig_expect (&rig, &capture).stamp_kind, ==, kinds[stamps].kind);
+        rig_expect (&rig, &capture).timestamp_kind, ==, kinds[stamps].kind);
     if (stamps != STAMPS_CONSTANT)
       check_jitter (kinds[stamps].name, stamps, NULL, 10);
   }
@@ -133,11 +133,11 @@ test_future_stamps (void)
 
     capture.done -= 36 * MS;
     if (i >= 100 && i < 150)
-      capture.arrival.stamp = 0;
+      capture.arrival.timestamp = 0;
 
     const StdTiming timing = rig_expect (&rig, &capture);
-    g_assert_cmpint (
-        timing.stamp_kind == STD_TIMESTAMP_MONOTONIC, ==, i < 100 || i >= 150);
+    g_assert_cmpint (timing.timestamp_kind == STD_TIMESTAMP_MONOTONIC, ==,
+        i < 100 || i >= 150);
     g_assert_cmpfloat_with_epsilon (
         timing.driver_start - capture.start, MEAN_LATENESS, 2100 * US);
   }
@@ -155,15 +155,16 @@ test_bad_stamps (void)
       const Capture good = rig_capture (&rig);
       Capture bad = rig_capture (&rig);
       const gint64 stamps[] = { 0, bad.done + 5 * STD_SECOND,
-        bad.done - STD_SECOND, good.arrival.stamp, G_MININT64, G_MAXINT64 };
+        bad.done - STD_SECOND, good.arrival.timestamp, G_MININT64, G_MAXINT64 };
 
       StdTiming timing = rig_expect (&rig, &good);
-      g_assert_cmpint (timing.stamp_kind, ==, STD_TIMESTAMP_MONOTONIC);
-      g_assert_cmpint (timing.driver_start, ==, good.arrival.stamp - 40 * MS);
+      g_assert_cmpint (timing.timestamp_kind, ==, STD_TIMESTAMP_MONOTONIC);
+      g_assert_cmpint (
+          timing.driver_start, ==, good.arrival.timestamp - 40 * MS);
 
-      bad.arrival.stamp = stamps[fault];
+      bad.arrival.timestamp = stamps[fault];
       timing = rig_expect (&rig, &bad);
-      g_assert_cmpint (timing.stamp_kind, ==, STD_TIMESTAMP_USELESS);
+      g_assert_cmpint (timing.timestamp_kind, ==, STD_TIMESTAMP_USELESS);
       g_assert_cmpfloat_with_epsilon (
           timing.driver_start, bad.done - 40 * MS, 100 * US);
       g_assert_cmpfloat_with_epsilon (
@@ -298,7 +299,7 @@ test_webcam (void)
 
     const Capture capture = rig_capture (&rig);
     g_assert_cmpint (
-        rig_expect (&rig, &capture).slot.start, ==, capture.arrival.stamp);
+        rig_expect (&rig, &capture).slot.start, ==, capture.arrival.timestamp);
   }
   g_assert_cmpuint (rig.lost, ==, 30);
   g_assert_cmpint (std_timeline_deadline (rig.timeline, 0), ==, STD_TIME_NONE);
