@@ -103,8 +103,10 @@ start_qemu() {
   done
   : >"$job/console"
   (
-    ulimit -S -c 0 -t "$2"
-    exec qemu-system-x86_64 "${options[@]}" "${@:3}" <$input 2>"$job/qemu.log"
+    [[ $2 == unlimited ]] || ulimit -S -c 0 -t "$2"
+    # Left behind by a killed runner, it would never end.
+    exec setpriv --pdeathsig TERM qemu-system-x86_64 "${options[@]}" "${@:3}" \
+      <$input 2>"$job/qemu.log"
   ) &
   qemu=$!
 }

@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* VBI data stays with its own frame. */
+#include "rig.h"
+
+#define LOSSES "stall,+1,play,+6,stall,+3,play"
+#define VBI_SINK "application/x-vbi-sliced ! fakesink name=lines " SINK_OPTIONS
+
+GST_START_TEST (test_captions_on_their_frames)
+{
+  g_autoptr (Rig) rig = rig_new (NTSC, NULL);
+
+  rig_launch (rig,
+      "%s ! queue ! vbicombiner name=combiner ! " SINK
+      " vbisrc ! queue ! combiner.vbi",
+      rig_source (rig));
+  rig_wait_for_buffers (rig, 10);
+
+  const gint start = rig_run (rig, LOSSES);
+  rig_wait_for_frame (rig, start + 18);
+  rig_finish (rig);
+  rig_expect_accounted (rig);
+  rig_expect_missing (rig, start - 3, "...x......xxx........");
+  for (gint number = frame_number (frames_get (rig->frames, 0));
+       number < start + 18; number++) {
+    const Frame *frame = frames_find (rig->frames, number);
+
+    /* At first, the VBI stream may not have started. */
+    rig_expect (rig,
+        !frame || frame->caption == number ||
+            (number < start - 3 && frame->caption == MARKS_NONE),
+        "Frame %d has the caption of %d", number, frame->caption);
+  }
+}
+GST_END_TEST;
+
+/* Returns how many frames came on both nodes. */
+static guint
+expect_same_times (Rig *rig, const Frames *lines)
+{
+  guint pairs = 0;
+
+  for (guint i = 0; i < frames_count (lines); i++) {
+    const Frame *vbi = frames_get (lines, i);
+    const gint number = frame_number (vbi);
+    const Frame *video =
+        number == MARKS_NONE ? NULL : frames_find (rig->frames, number);
+
+    if (!video)
+      continue;
+    rig_expect (rig,
+        ABS (GST_CLOCK_DIFF (video->pts, vbi->pts)) <
+            (GstClockTimeDiff) video->duration / 2,
+        "The VBI of frame %d is %" G_GINT64_FORMAT " ns after its picture",
+        number, GST_CLOCK_DIFF (video->pts, vbi->pts));
+    pairs++;
+  }
+  return pairs;
+}
+
+static Frames *
+capture_both (Rig *rig, const char *properties)
+{
+  rig_launch (rig, "%s %s ! " SINK " vbisrc %s ! " VBI_SINK, rig_source (rig),
+      properties, properties);
+  return frames_watch (
+      test_pipeline_get (rig->pipeline, "lines"), rig->grabber);
+}
+
+GST_START_TEST (test_teletext_has_its_frame_s_time)
+{
+  g_autoptr (Rig) rig = rig_new (PAL, NULL);
+  g_autoptr (Frames) lines = capture_both (rig, "");
+
+  rig_wait_for_buffers (rig, 10);
+
+  const gint start = rig_run (rig, LOSSES);
+  rig_wait_for_frame (rig, start + 18);
+  rig_finish (rig);
+  rig_expect_accounted (rig);
+  fail_unless (expect_same_times (rig, lines) >= 17);
+  for (gint number = start - 3; number < start + 16; number++)
+    rig_expect (rig,
+        !frames_find (lines, number) == !frames_find (rig->frames, number),
+        "Frame %d came on only one node", number);
+}
+GST_END_TEST;
+
+/* With read(), em28xx starts a stream in the first poll or read. */
+GST_START_TEST (test_both_nodes_by_read)
+{
+  g_autoptr (Rig) rig = rig_new (PAL, NULL);
+  g_autoptr (Frames) lines = capture_both (rig, "io-mode=rw");
+
+  rig_wait_for_buffers (rig, 15);
+  rig_finish (rig);
+  rig_expect (rig, frames_count (lines) >= 8, "Only %u VBI frames came",
+      frames_count (lines));
+  fail_if (frame_number (frames_get (lines, 7)) == MARKS_NONE);
+  fail_if (frame_number (frames_get (rig->frames, 14)) == MARKS_NONE);
+  rig_expect_accounted (rig);
+  expect_same_times (rig, lines);
+}
+GST_END_TEST;
+
+void
+add_vbi_tests (TCase *tests)
+{
+  tcase_add_test (tests, test_captions_on_their_frames);
+  tcase_add_test (tests, test_teletext_has_its_frame_s_time);
+  tcase_add_test (tests, test_both_nodes_by_read);
+}
