@@ -4,6 +4,7 @@
 #include <glob.h>
 #include <poll.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "chips/chip.h"
 #include "tape/script.h"
@@ -80,6 +81,9 @@ emulate (gpointer data)
 {
   Grabber *self = data;
 
+  /* With its own files, the thread unplugs the chip when the process dies.
+   * Otherwise closing the video node could wait for an answer for ever. */
+  close_range (STDERR_FILENO + 1, G_MAXUINT, CLOSE_RANGE_UNSHARE);
   usb_port_raise_priority ();
   tape_init (&self->tape, now ());
   while (!g_atomic_int_get (&self->stopping)) {

@@ -60,25 +60,46 @@ GST_START_TEST (test_lost_and_short_frames)
 }
 GST_END_TEST;
 
-/* The outage costs its own frames, and no restart adds to them. */
-GST_START_TEST (test_outage)
+/* Stops the frames for a while, by the script's @step. Fillers must stay live,
+ * and at most @extra more frames may be lost. */
+static void
+expect_interruption (
+    Rig *rig, const char *step, gint length, gint extra, const char *reason)
 {
-  g_autoptr (Rig) rig = rig_new (PAL, NULL);
+  g_autofree char *script = g_strdup_printf ("%s,+%d,play", step, length);
 
   rig_capture (rig, "fill=repeat");
 
-  const gint start = rig_run (rig, "no-signal,+30,play");
+  const gint start = rig_run (rig, script);
   const gint back = rig_wait_for_frame (rig, start);
   rig_wait_for_frame (rig, back + 8);
   expect_signal_messages (rig);
   rig_finish (rig);
   rig_expect_accounted (rig);
   rig_expect_missing (rig, start - 3, card->completes_late ? "..?x" : "...x");
-  rig_expect (rig, back <= start + 30 + (card->detects_signal ? 0 : 2),
-      "The signal returned at frame %d, and the frames at %d", start + 30,
+  rig_expect (rig, back <= start + length + extra,
+      "The tape went on at frame %d, and the capture at %d", start + length,
       back);
   expect_live (rig, start - 1, back + 8);
-  expect_reason (rig, start + 20, card->detects_signal ? "no-signal" : "stall");
+  expect_reason (rig, start + 20, reason);
+}
+
+/* Where the card says why nothing comes, no restart adds to the loss. */
+GST_START_TEST (test_outage)
+{
+  g_autoptr (Rig) rig = rig_new (PAL, NULL);
+
+  expect_interruption (rig, "no-signal", 30, card->detects_signal ? 0 : 2,
+      card->detects_signal ? "no-signal" : "stall");
+}
+GST_END_TEST;
+
+/* It lasts long enough for a restart. */
+GST_START_TEST (test_stall)
+{
+  g_autoptr (Rig) rig = rig_new (NTSC, NULL);
+
+  expect_interruption (rig, "stall", 120, card->start_frames, "stall");
 }
 GST_END_TEST;
 
@@ -98,27 +119,6 @@ GST_START_TEST (test_frames_without_signal)
   /* No picture of the tape is dropped with them. */
   rig_expect_missing (rig, start - 3, "...x");
   rig_expect_missing (rig, start + 19, "x.........");
-}
-GST_END_TEST;
-
-/* It lasts long enough for a restart. */
-GST_START_TEST (test_stall)
-{
-  g_autoptr (Rig) rig = rig_new (NTSC, NULL);
-
-  rig_capture (rig, "fill=repeat");
-
-  const gint start = rig_run (rig, "stall,+120,play");
-  const gint back = rig_wait_for_frame (rig, start);
-  rig_wait_for_frame (rig, back + 8);
-  expect_signal_messages (rig);
-  rig_finish (rig);
-  rig_expect_accounted (rig);
-  rig_expect (rig, back <= start + 120 + card->start_frames,
-      "The stall ended at frame %d, and the frames came at %d", start + 120,
-      back);
-  expect_live (rig, start - 1, back + 8);
-  expect_reason (rig, start + 20, "stall");
 }
 GST_END_TEST;
 

@@ -10,8 +10,9 @@
 
 static const Card cards[] = {
   { "usbtv", .media_type = "video/x-raw", .start_frames = 4 },
-  { "em2860-saa7113", EM28XX, .start_frames = 14 },
-  { "em2860-tvp5150", EM28XX, .needs_colour = TRUE, .start_frames = 80 },
+  { "em2860-saa7113", EM28XX, .start_frames = 5, .change_frames = 19 },
+  { "em2860-tvp5150", EM28XX, .needs_colour = TRUE, .start_frames = 80,
+      .change_frames = 19 },
   { "stk1160", .detects_standard = TRUE, .detects_signal = TRUE,
       .completes_late = TRUE, .media_type = "video/x-raw", .start_frames = 4 },
   { "cx231xx", .crashes_when_unplugged = TRUE, .detects_signal = TRUE,

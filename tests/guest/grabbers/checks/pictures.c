@@ -102,15 +102,20 @@ GST_END_TEST;
 static GstCaps *
 list_formats (GstCaps *offered, gint width, gint height)
 {
+  static const char *const kept[] = { "format", "width", "height" };
   GstCaps *formats = gst_caps_new_empty ();
   g_autoptr (GstCaps) single = gst_caps_normalize (gst_caps_copy (offered));
 
   for (guint i = 0; i < gst_caps_get_size (single); i++) {
     const GstStructure *structure = gst_caps_get_structure (single, i);
+
+    /* DMABUF caps name the same formats again. */
+    if (!gst_caps_features_is_equal (gst_caps_get_features (single, i),
+            GST_CAPS_FEATURES_MEMORY_SYSTEM_MEMORY))
+      continue;
+
     GstStructure *format =
         gst_structure_new_empty (gst_structure_get_name (structure));
-    static const char *const kept[] = { "format", "width", "height" };
-
     for (guint j = 0; j < G_N_ELEMENTS (kept); j++) {
       if (gst_structure_has_field (structure, kept[j]))
         gst_structure_set_value (
@@ -177,19 +182,17 @@ expect_verdict (Rig *rig, const char *properties, gboolean agrees)
     test_pipeline_wait (rig->pipeline, GST_MESSAGE_WARNING, "field-order", 0);
 }
 
-/* The UVC stick is top first, against the usual order for NTSC. */
 GST_START_TEST (test_check_field_order)
 {
   g_autoptr (Rig) rig = rig_new (NTSC, NULL);
 
-  expect_verdict (rig, "", !card->is_uvc);
+  expect_verdict (rig, "", TRUE);
 
   const Frame *frame = frames_get (rig->frames, 1);
-  const gboolean top_first = frame->fields[0] < frame->fields[1];
   expect_verdict (rig,
-      top_first == card->is_uvc ? "field-order=top-field-first"
-                                : "field-order=bottom-field-first",
-      card->is_uvc);
+      frame->fields[0] < frame->fields[1] ? "field-order=bottom-field-first"
+                                          : "field-order=top-field-first",
+      FALSE);
 }
 GST_END_TEST;
 

@@ -47,11 +47,8 @@ rig_source (const Rig *self)
 {
   if (card->detects_standard)
     return "stdsrc name=src";
-  if (self->standard == &standards[PAL])
-    return "stdsrc name=src norm=PAL";
-  /* Nothing tells a UVC stick's order, and this one's is not the usual. */
-  return card->is_uvc ? "stdsrc name=src norm=NTSC field-order=top-field-first"
-                      : "stdsrc name=src norm=NTSC";
+  return self->standard == &standards[PAL] ? "stdsrc name=src norm=PAL"
+                                           : "stdsrc name=src norm=NTSC";
 }
 
 void

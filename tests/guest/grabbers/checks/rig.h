@@ -28,7 +28,9 @@ typedef struct {
   gboolean completes_late; /* a buffer comes when the next frame begins */
   ShortFrame short_frame;
   const char *media_type; /* of its full size */
-  gint start_frames; /* the most that a start of the stream takes */
+  /* The most that the driver takes to start, and to set a standard and format.
+   */
+  gint start_frames, change_frames;
 } Card;
 
 /* The card that this run tests. */

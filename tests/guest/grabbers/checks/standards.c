@@ -3,6 +3,8 @@
 #include "rig.h"
 
 #define RATE_FRAMES 40
+/* The ten that wait-for-signal asks for, and 0.3 s to notice the signal. */
+#define WAITED_FRAMES 19
 
 static void
 wait_for_height (Rig *rig, guint height)
@@ -86,7 +88,8 @@ GST_START_TEST (test_wait_for_signal)
   g_autoptr (Rig) rig = rig_new (__i__ % 2, __i__ < 2 ? "no-signal" : "blank");
 
   rig_launch (rig, "%s wait-for-signal=true ! " SINK, rig_source (rig));
-  g_usleep ((card->start_frames * 3 + 25) * G_TIME_SPAN_SECOND / 25);
+  g_usleep ((2 * card->start_frames + 2 * card->change_frames + 35) *
+      G_TIME_SPAN_SECOND / 25);
   rig_expect (rig, frames_count (rig->frames) == 0, "It did not wait");
 
   const gint start = rig_run (rig, "play");
@@ -96,7 +99,8 @@ GST_START_TEST (test_wait_for_signal)
   const Frame *first = frames_get (rig->frames, 0);
   rig_expect (rig,
       frame_number (first) >= start &&
-          frame_number (first) <= start + 10 + 2 * card->start_frames,
+          frame_number (first) <=
+              start + WAITED_FRAMES + card->change_frames + card->start_frames,
       "The tape began at frame %d", start);
   fail_unless (
       gst_caps_is_equal (first->caps, frames_get (rig->frames, 9)->caps));

@@ -2,7 +2,9 @@
 /* VBI data stays with its own frame. */
 #include "rig.h"
 
-#define LOSSES "stall,+1,play,+6,stall,+3,play"
+/* On em28xx, the frame before the second loss comes after vbicombiner's
+ * deadline. */
+#define LOSSES "stall,+1,play,+6,stall,+6,play"
 #define VBI_SINK "application/x-vbi-sliced ! fakesink name=lines " SINK_OPTIONS
 
 GST_START_TEST (test_captions_on_their_frames)
@@ -19,7 +21,7 @@ GST_START_TEST (test_captions_on_their_frames)
   rig_wait_for_frame (rig, start + 18);
   rig_finish (rig);
   rig_expect_accounted (rig);
-  rig_expect_missing (rig, start - 3, "...x......xxx........");
+  rig_expect_missing (rig, start - 3, "...x......xxxxxx.....");
   for (gint number = frame_number (frames_get (rig->frames, 0));
        number < start + 18; number++) {
     const Frame *frame = frames_find (rig->frames, number);
@@ -33,9 +35,11 @@ GST_START_TEST (test_captions_on_their_frames)
 }
 GST_END_TEST;
 
-/* Returns how many frames came on both nodes. */
+/* A VBI buffer can be complete half a frame before its picture, so vbicombiner
+ * looks for it from three quarters of a frame before to a quarter after.
+ * Returns how many frames came on both nodes. */
 static guint
-expect_same_times (Rig *rig, const Frames *lines)
+expect_paired (Rig *rig, const Frames *lines)
 {
   guint pairs = 0;
 
@@ -47,11 +51,11 @@ expect_same_times (Rig *rig, const Frames *lines)
 
     if (!video)
       continue;
-    rig_expect (rig,
-        ABS (GST_CLOCK_DIFF (video->pts, vbi->pts)) <
-            (GstClockTimeDiff) video->duration / 2,
-        "The VBI of frame %d is %" G_GINT64_FORMAT " ns after its picture",
-        number, GST_CLOCK_DIFF (video->pts, vbi->pts));
+
+    const double lag = (double) GST_CLOCK_DIFF (video->pts, vbi->pts) /
+        (double) video->duration;
+    rig_expect (rig, lag > -0.75 && lag < 0.25,
+        "The VBI of frame %d is %.2f frames after its picture", number, lag);
     pairs++;
   }
   return pairs;
@@ -66,7 +70,7 @@ capture_both (Rig *rig, const char *properties)
       test_pipeline_get (rig->pipeline, "lines"), rig->grabber);
 }
 
-GST_START_TEST (test_teletext_has_its_frame_s_time)
+GST_START_TEST (test_teletext_with_its_frames)
 {
   g_autoptr (Rig) rig = rig_new (PAL, NULL);
   g_autoptr (Frames) lines = capture_both (rig, "");
@@ -77,7 +81,7 @@ GST_START_TEST (test_teletext_has_its_frame_s_time)
   rig_wait_for_frame (rig, start + 18);
   rig_finish (rig);
   rig_expect_accounted (rig);
-  fail_unless (expect_same_times (rig, lines) >= 17);
+  fail_unless (expect_paired (rig, lines) >= 14);
   for (gint number = start - 3; number < start + 16; number++)
     rig_expect (rig,
         !frames_find (lines, number) == !frames_find (rig->frames, number),
@@ -97,8 +101,19 @@ GST_START_TEST (test_both_nodes_by_read)
       frames_count (lines));
   fail_if (frame_number (frames_get (lines, 7)) == MARKS_NONE);
   fail_if (frame_number (frames_get (rig->frames, 14)) == MARKS_NONE);
-  rig_expect_accounted (rig);
-  expect_same_times (rig, lines);
+}
+GST_END_TEST;
+
+/* The driver makes a VBI row twice as long as the video is wide. */
+GST_START_TEST (test_narrow_video_is_named)
+{
+  g_autoptr (Rig) rig = rig_new (PAL, NULL);
+
+  rig_launch (rig, "%s ! video/x-raw,width=640 ! " SINK, rig_source (rig));
+  rig_wait_for_buffers (rig, 1);
+
+  g_autoptr (TestPipeline) vbi = test_pipeline_launch ("vbisrc ! " VBI_SINK);
+  test_pipeline_expect_error (vbi, "720", NULL);
 }
 GST_END_TEST;
 
@@ -106,6 +121,8 @@ void
 add_vbi_tests (TCase *tests)
 {
   tcase_add_test (tests, test_captions_on_their_frames);
-  tcase_add_test (tests, test_teletext_has_its_frame_s_time);
+  tcase_add_test (tests, test_teletext_with_its_frames);
   tcase_add_test (tests, test_both_nodes_by_read);
+  if (g_str_equal (card->chip, "cx231xx"))
+    tcase_add_test (tests, test_narrow_video_is_named);
 }

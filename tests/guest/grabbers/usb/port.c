@@ -312,8 +312,6 @@ usb_port_plug (guint number, const Descriptors *descriptors,
 void
 usb_port_unplug (UsbPort *self)
 {
-  /* A forked child may hold the socket too. */
-  shutdown (self->fd, SHUT_RDWR);
   close (self->fd);
   for (guint i = 0; i < N_ENDPOINTS; i++)
     g_queue_clear_full (&self->pending[i], g_free);
