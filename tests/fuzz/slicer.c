@@ -55,7 +55,7 @@ slice_frames (const Header *header, const StdVbiLayout *layout,
   gsize frame_size = std_vbi_layout_frame_size (layout);
   guint n_frames = CLAMP (size / frame_size, 2, MAX_FRAMES), n_held = 0;
   g_autoptr (StdVbiSlicer) slicer =
-      std_vbi_slicer_new (layout, header->services, header->slicer_flags & 3);
+      std_vbi_slicer_new (layout, header->services, header->slicer_flags & 7);
   StdVbiServices wanted = header->services &
       std_vbi_services_for_lines (layout->lines) &
       ~std_vbi_slicer_get_withheld (slicer);

@@ -82,6 +82,8 @@ describe_layout (const StdVbiDetection *self)
     g_string_append_printf (text, " format=%s",
         layout->format == STD_VBI_FORMAT_GRAY8 ? "GRAY8" : "GRAY16_LE");
   }
+  if (layout->interlaced)
+    g_string_append (text, " interlaced=true");
   g_string_append_c (text, ')');
   return g_string_free (text, FALSE);
 }

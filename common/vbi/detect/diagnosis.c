@@ -126,6 +126,7 @@ std_vbi_diagnosis_explain (const StdVbiDiagnosis *self, StdVbiServices wanted,
                      "the tracking control or another deck.");
   if (probe.n_lines)
     return std_vbi_diagnosis_name_services (probe.services);
-  return g_strdup ("the rows hold a signal that is not a known service, such "
-                   "as test lines or picture.");
+  return g_strdup (
+      "the rows hold a signal that is not a known service, such "
+      "as test lines or picture, or a few lines too worn to recognise.");
 }

@@ -30,6 +30,7 @@
 #define COST_PERIOD_IS_NO_FIELD 30.0
 #define COST_NO_COUNTER 20.0
 #define COST_UNEVEN_SIZE 10.0
+#define COST_INTERLACED 1.0
 #define COST_PER_MISPLACED_LINE 4.0
 #define COST_PER_RATE_ERROR 400.0
 #define TIE 0.1
@@ -296,12 +297,19 @@ read_frames (const StdVbiWindow *window, const StdVbiProbe *probe,
   StdVbiKnownLayout known;
 
   for (guint index = 0; std_vbi_known_layout_next (&index, &known);) {
-    const double cost = known_cost (window, probe, pattern, &known);
+    for (guint interlaced = 0; interlaced < 2; interlaced++) {
+      double cost;
 
-    if (cost < best.cost - TIE)
-      best = (Reading){ { STD_VBI_CONTENT_KNOWN, known.layout, known }, cost };
-    else if (cost < best.cost + TIE)
-      merge (&best.detection, &known.layout);
+      known.layout.interlaced = interlaced;
+      cost = known_cost (window, probe, pattern, &known) +
+          interlaced * COST_INTERLACED;
+      if (cost < best.cost - TIE)
+        best =
+            (Reading){ { STD_VBI_CONTENT_KNOWN, known.layout, known }, cost };
+      else if (cost < best.cost + TIE &&
+          !interlaced == !best.detection.layout.interlaced)
+        merge (&best.detection, &known.layout);
+    }
   }
   if (window->hint.lines && window->hint.lines != probe->guess.lines)
     best.cost += COST_NOT_AS_HINTED;

@@ -19,7 +19,7 @@ assert_detected (const StdVbiDetection *found, const StdVbiLayout *layout,
   const gsize size = std_vbi_layout_frame_size (layout);
   g_autofree char *text = std_vbi_detection_to_string (found);
   gboolean right = found->content == STD_VBI_CONTENT_KNOWN &&
-      got->format == layout->format &&
+      got->format == layout->format && got->interlaced == layout->interlaced &&
       fabs ((double) got->sampling_rate / layout->sampling_rate - 1) <=
           rate_tolerance &&
       (got->lines == layout->lines || found->assumed & STD_VBI_ASSUMED_LINES);
@@ -125,6 +125,22 @@ test_depths (void)
     found = detect_file (file);
     assert_detected (&found, &layout, 0);
     g_assert_cmpuint (found.depth, ==, depth);
+  }
+}
+
+static void
+test_interlaced (void)
+{
+  for (guint lines = 525; lines <= 625; lines += 100) {
+    StdVbiLayout layout = std_vbi_card_layout (STD_VBI_CARD_VIVID, lines);
+    g_autoptr (GByteArray) file = NULL;
+    StdVbiDetection found;
+
+    layout.interlaced = TRUE;
+    file = record_file (
+        &layout, STD_VBI_CAPTIONS | STD_VBI_WSS, 5, &clean_channel, NULL);
+    found = detect_file (file);
+    assert_detected (&found, &layout, 0);
   }
 }
 
@@ -264,6 +280,7 @@ add_detect_tests (void)
   g_test_add_func ("/detect/known-layouts", test_known_layouts);
   g_test_add_func ("/detect/unknown-cards", test_unknown_cards);
   g_test_add_func ("/detect/depths", test_depths);
+  g_test_add_func ("/detect/interlaced", test_interlaced);
   g_test_add_func ("/detect/exact-length", test_length_is_exact);
   g_test_add_func ("/detect/line-system", test_pattern_decides_system);
   g_test_add_data_func ("/detect/blank-lead", NULL, test_lead);
