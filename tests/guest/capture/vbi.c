@@ -285,6 +285,27 @@ GST_START_TEST (files_of_v4l2_ctl_are_read_as_they_are)
 }
 GST_END_TEST
 
+GST_START_TEST (raw_file_shows_its_layout)
+{
+  g_autoptr (TestPipeline) pipeline = NULL;
+
+  g_free (run_command (
+      "v4l2-ctl -d %s --stream-mmap --stream-count=5 --stream-to=" RECORDING,
+      VBI));
+  pipeline = test_pipeline_launch (
+      "filesrc location=" RECORDING
+      " ! vbiparse ! vbidec ! application/x-t42 ! " APPSINK);
+  for (guint i = 0; i < 5; i++) {
+    g_autoptr (GstSample) sample = pull (pipeline);
+
+    expect_size (sample, (gsize) N_ROWS * PACKET_SIZE);
+  }
+  test_pipeline_wait_eos (pipeline, TEST_TIMEOUT);
+  test_pipeline_expect_clean (pipeline);
+  fail_if (g_remove (RECORDING));
+}
+GST_END_TEST
+
 void
 add_vbi_tests (TCase *tests)
 {
@@ -300,4 +321,5 @@ add_vbi_tests (TCase *tests)
       tests, new_standard_brings_a_new_layout, 0, G_N_ELEMENTS (io_modes));
   tcase_add_test (tests, capture_through_gdppay_replays_with_no_options);
   tcase_add_loop_test (tests, files_of_v4l2_ctl_are_read_as_they_are, 0, 2);
+  tcase_add_test (tests, raw_file_shows_its_layout);
 }
