@@ -3,9 +3,10 @@
 
 import re
 import subprocess
+import tempfile
 from pathlib import Path
 
-from harness import BUILD, probe, run, simulated
+from harness import BUILD, PRELOAD, probe, run, simulated
 
 RECORD = BUILD / "gst/record/v4l2std-record"
 RIG = BUILD / "tests/elements/record"
@@ -16,7 +17,7 @@ def preload_rig(**settings):
     tests/elements/record describe the settings."""
     return [
         f"LD_LIBRARY_PATH={BUILD}/tests/sim:{RIG}",
-        "LD_PRELOAD=libv4l2std-sim.so:libgstrig.so",
+        f"LD_PRELOAD={PRELOAD}:libgstrig.so",
         *(f"RIG_{key.upper()}={value}" for key, value in settings.items()),
     ]
 
@@ -70,7 +71,8 @@ def check_archive(name="tape", **video_fields):
     assert len(video["frames"]) == int(fact("frames", name)) > 0
     assert "duration" in recording["format"]
     assert decode(movie, "-an", "-f", "framemd5") == Path(f"{name}.framemd5").read_bytes()
-    assert run("mediaconch", "--Force", movie).startswith("pass!")
+    with tempfile.TemporaryDirectory() as home:  # It locks a database there.
+        assert run("env", f"HOME={home}", "mediaconch", movie).startswith("pass!")
     if sound:
         assert decode(movie, "-vn", "-f", "md5").decode() == f"MD5={fact('sound MD5', name)}\n"
     assert Path(f"{name}.html").read_text().endswith("</html>\n")

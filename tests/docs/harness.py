@@ -14,8 +14,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["V4L2STD_BUILD"])
+# In a sanitized build, it has the sanitizer's runtime too.
+PRELOAD = os.environ.get("V4L2STD_PRELOAD", "libv4l2std-sim.so")
 GUEST = ROOT / "tests/guest/run"
 GRABBER = BUILD / "tests/guest/grabbers/grabber"
+# Stock plugins leak as they are scanned.
+NO_LEAK_CHECK = "LSAN_OPTIONS=detect_leaks=0"
 
 
 def simulated(cards):
@@ -23,7 +27,7 @@ def simulated(cards):
     return [
         "env",
         f"LD_LIBRARY_PATH={BUILD}/tests/sim",
-        "LD_PRELOAD=libv4l2std-sim.so",
+        f"LD_PRELOAD={PRELOAD}",
         f"V4L2STD_SIM={cards}",
     ]
 
@@ -72,7 +76,7 @@ def probe(path, decode=True, damaged=False):
 def report(cases):
     """Runs each named function in a new folder."""
     # The registry is built here, where no simulated clock runs.
-    run("gst-inspect-1.0", "--exists", "fakesink")
+    run(*simulated(""), NO_LEAK_CHECK, "gst-inspect-1.0", "--exists", "fakesink")
     print(f"1..{len(cases)}")
     for number, (name, case) in enumerate(cases, 1):
         with tempfile.TemporaryDirectory() as folder:

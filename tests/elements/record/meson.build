@@ -5,11 +5,13 @@ record_test_env = element_test_env + {
   'PYTHONDONTWRITEBYTECODE': '1',
   'PYTHONPATH': meson.project_source_root() / 'tests/docs',
   'V4L2STD_BUILD': meson.project_build_root(),
+  'V4L2STD_PRELOAD': sim_test_env['LD_PRELOAD'],
 }
 
 test('record-modules',
   executable('test-record-modules', 'modules.c', dependencies: record_dep),
-  suite: 'elements', env: element_test_env, protocol: 'tap', timeout: 120)
+  suite: 'elements', env: {'GST_REGISTRY_DISABLE': 'yes'}, protocol: 'tap',
+  timeout: 120)
 
 foreach part : ['files', 'faults', 'use']
   test('record-' + part, find_program('check-record'), args: part,
