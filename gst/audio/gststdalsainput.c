@@ -11,6 +11,10 @@
 #define PERIOD (20 * GST_MSECOND)
 #define BUFFER_TIME (500 * GST_MSECOND)
 
+/* A full queue also keeps the latest sound. A muxer that has waited for its
+ * first picture goes on a little after that picture was taken. */
+#define RECENT_TIME GST_SECOND
+
 /* A device that gives nothing for this long is closed and opened again. */
 #define RESTART_TIMEOUT (2 * GST_SECOND)
 #define RETRY_INTERVAL (250 * GST_MSECOND)
@@ -45,11 +49,10 @@ wait_until (GstStdAlsaInput *self, gint64 deadline)
   return g_cond_wait_until (&self->changed, &self->lock, deadline / 1000);
 }
 
-/* Locked. The first cause of a loss is the one worth telling. */
+/* Locked. Of several causes of one loss, the first is reported. */
 static void
-note_loss (GstStdAlsaInput *self, const char *cause)
+note_cause (GstStdAlsaInput *self, const char *cause)
 {
-  self->discont = TRUE;
   if (!self->cause)
     self->cause = g_strdup (cause);
 }
@@ -64,7 +67,7 @@ on_message (GstBus *bus, GstMessage *message, gpointer user_data)
     gst_message_parse_error (message, &self->error, NULL);
     GST_INFO_OBJECT (self->element, "alsasrc failed: %" GST_PTR_FORMAT,
         gst_message_get_structure (message));
-    note_loss (self, "the device failed or was unplugged");
+    note_cause (self, "the device failed or was unplugged");
     g_cond_broadcast (&self->changed);
   }
   g_mutex_unlock (&self->lock);
@@ -83,6 +86,21 @@ find_start (const GstBuffer *buffer, gint64 now)
   return pts <= latest && latest - pts < 2 * BUFFER_TIME ? pts : latest;
 }
 
+/* Locked. Drops the buffer before the last RECENT_TIME of a full queue. */
+static void
+drop_before_recent (GstStdAlsaInput *self)
+{
+  GList *link = self->buffers.tail;
+
+  for (GstClockTime recent = 0; recent < RECENT_TIME; link = link->prev)
+    recent += GST_BUFFER_DURATION (link->data);
+  GST_BUFFER_FLAG_SET (link->next->data, GST_BUFFER_FLAG_DISCONT);
+  self->queued_time -= GST_BUFFER_DURATION (link->data);
+  gst_buffer_unref (link->data);
+  g_queue_delete_link (&self->buffers, link);
+  note_cause (self, "downstream did not take it in time");
+}
+
 static GstFlowReturn
 on_buffer (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
@@ -97,10 +115,8 @@ on_buffer (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   g_mutex_lock (&self->lock);
   if (self->error || now - self->last_arrival > buffer_time_us * 1000) {
     /* When a read fails or times out, alsasrc sends old samples again. */
-    note_loss (self, "the device stalled");
-  } else if (self->queued_time >= GST_STD_ALSA_INPUT_QUEUE_TIME) {
-    self->last_valid = now;
-    note_loss (self, "downstream did not take it in time");
+    note_cause (self, "the device stalled");
+    self->discont = TRUE;
   } else {
     if (self->discont)
       GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
@@ -108,6 +124,8 @@ on_buffer (GstPad *pad, GstObject *parent, GstBuffer *buffer)
     self->last_valid = now;
     self->queued_time += GST_BUFFER_DURATION (buffer);
     g_queue_push_tail (&self->buffers, g_steal_pointer (&buffer));
+    if (self->queued_time > GST_STD_ALSA_INPUT_QUEUE_TIME + RECENT_TIME)
+      drop_before_recent (self);
     g_cond_broadcast (&self->changed);
   }
   self->last_arrival = now;

@@ -19,6 +19,9 @@
 #define SILENCE_DELAY (150 * GST_MSECOND)
 #define SILENCE_BUFFERS_PER_SECOND 10
 
+/* No buffer is longer than this. */
+#define MAX_BUFFER_TIME ((gint64) (250 * GST_MSECOND))
+
 #define WARNING_INTERVAL GST_SECOND
 
 typedef struct {
@@ -130,7 +133,7 @@ static void
 follow_resume (GstStdAudioStream *self)
 {
   gboolean rewind;
-  gint64 resume_at;
+  gint64 resume_at, end;
 
   GST_OBJECT_LOCK (self->element);
   resume_at = self->resume_at;
@@ -146,9 +149,10 @@ follow_resume (GstStdAudioStream *self)
     self->time_map = gst_std_time_map_new (self->element, self->own_clock);
     self->end = 0;
   }
-  /* The last buffer may have reached into the pause. */
-  resume_at = MAX (
-      resume_at, gst_std_time_map_to_monotonic (self->time_map, self->end));
+  /* The last buffer may have reached into the pause. If it ends later still,
+   * running time was set back or the clock stood still. */
+  end = gst_std_time_map_to_monotonic (self->time_map, self->end);
+  resume_at = CLAMP (end, resume_at, resume_at + MAX_BUFFER_TIME);
   gst_clear_buffer (&self->pending);
   self->silence = self->surplus = self->waits = 0;
   self->resumed = resume_at;

@@ -248,6 +248,56 @@ GST_START_TEST (a_device_that_never_starts_does_not_hold_up_the_picture)
 }
 GST_END_TEST;
 
+typedef struct {
+  GstClockTime first_pts, silence_end;
+} Timeline;
+
+static GstPadProbeReturn
+note_times (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
+{
+  const GstBuffer *buffer = GST_PAD_PROBE_INFO_BUFFER (info);
+  Timeline *timeline = user_data;
+
+  if (GST_BUFFER_OFFSET (buffer) == 0)
+    timeline->first_pts = GST_BUFFER_PTS (buffer);
+  if (GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP))
+    timeline->silence_end =
+        GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer);
+  return GST_PAD_PROBE_OK;
+}
+
+static void
+watch_times (TestPipeline *test, const char *name, Timeline *timeline)
+{
+  g_autoptr (GstPad) pad =
+      gst_element_get_static_pad (test_pipeline_get (test, name), "src");
+
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_BUFFER, note_times, timeline, NULL);
+}
+
+/* The muxer takes no sound until the first picture, 24 s later. */
+GST_START_TEST (a_tape_that_is_waited_for_has_its_first_sound)
+{
+  Timeline video = { 0 }, sound = { 0 };
+
+  sim_add ("generic,picture=none,signal=none,@600,signal=PAL");
+  alsa_plug (&steady);
+
+  g_autoptr (TestPipeline) test = test_pipeline_new (
+      "stdsrc name=video norm=PAL wait-for-signal=true num-buffers=25 ! queue "
+      "! m. " SOURCE "num-buffers=1200 ! queue ! m. "
+      "matroskamux name=m ! fakesink");
+
+  watch_times (test, "video", &video);
+  watch_times (test, "src", &sound);
+  test_pipeline_set_state (test, GST_STATE_PLAYING);
+  test_pipeline_wait_eos (test, TEST_TIMEOUT);
+  ck_assert_uint_gt (sound.silence_end, 20 * GST_SECOND);
+  ck_assert_uint_lt (sound.silence_end, video.first_pts);
+}
+GST_END_TEST;
+
 GST_START_TEST (a_consumer_that_pauses_loses_nothing_or_is_told)
 {
   const gboolean too_long = __i__;
@@ -311,6 +361,31 @@ GST_START_TEST (a_pause_is_no_loss)
 }
 GST_END_TEST;
 
+GST_START_TEST (sound_goes_on_when_running_time_is_set_back)
+{
+  alsa_plug (&steady);
+
+  g_autoptr (TestPipeline) test = test_pipeline_launch (
+      SOURCE "! appsink name=sink sync=false async=false");
+  Sound sound = { 0 };
+  gint64 resumed;
+  guint32 number = 0;
+
+  listen_for (test, &sound, 5 * GST_SECOND);
+  gst_element_set_state (test->pipeline, GST_STATE_PAUSED);
+  gst_element_set_start_time (test->pipeline, 0);
+  resumed = sim_now ();
+  gst_element_set_state (test->pipeline, GST_STATE_PLAYING);
+  while (alsa_sample_time (number) < resumed) {
+    g_autoptr (GstSample) sample = test_pipeline_pull (test, "sink");
+
+    gst_buffer_extract (
+        gst_sample_get_buffer (sample), 0, &number, sizeof number);
+  }
+  ck_assert_int_lt (alsa_sample_time (number) - resumed, GST_SECOND / 2);
+}
+GST_END_TEST;
+
 static const struct {
   const char *settings, *cause, *way_out;
 } refusals[] = {
@@ -360,11 +435,13 @@ audio_suite (void)
       G_N_ELEMENTS (outages));
   tcase_add_test (tc, an_overrun_is_found_by_time_and_filled);
   tcase_add_test (tc, a_device_that_never_starts_does_not_hold_up_the_picture);
+  tcase_add_test (tc, a_tape_that_is_waited_for_has_its_first_sound);
   tcase_add_loop_test (
       tc, a_consumer_that_pauses_loses_nothing_or_is_told, 0, 2);
   tcase_add_loop_test (
       tc, a_device_at_another_rate_is_named_and_kept_in_sync, 0, 2);
   tcase_add_test (tc, a_pause_is_no_loss);
+  tcase_add_test (tc, sound_goes_on_when_running_time_is_set_back);
   tcase_add_loop_test (
       tc, errors_name_the_cause_and_the_way_out, 0, G_N_ELEMENTS (refusals));
   tcase_add_test (tc, a_missing_alsa_plugin_is_named);
