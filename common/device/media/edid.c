@@ -12,7 +12,7 @@
 #define EXTENSION_COUNT_OFFSET 126
 /* Room for the largest EDID in hexadecimal, with its spaces and line ends. */
 #define MAX_FILE_SIZE (4 * MAX_BLOCKS * BLOCK_SIZE)
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+#define BYTE_ORDER_MARK 0xfeff
 
 #define REFUSE(error, ...) \
   (g_set_error (error, STD_ERROR, STD_ERROR_DATA, __VA_ARGS__), FALSE)
@@ -25,18 +25,32 @@ starts_with (const guint8 *data, gsize size, const void *start, gsize length)
   return size >= length && memcmp (data, start, length) == 0;
 }
 
+/* The length of the white space or byte order mark at @text, or 0. Text that is
+ * pasted from a web page may have no-break spaces. */
+static gsize
+measure_blank (const guint8 *text, gsize size)
+{
+  const gunichar c =
+      g_utf8_get_char_validated ((const char *) text, (gssize) size);
+
+  return c == BYTE_ORDER_MARK ||
+          (g_unichar_validate (c) && g_unichar_isspace (c))
+      ? (gsize) g_unichar_to_utf8 (c, NULL)
+      : 0;
+}
+
 static gboolean
 decode_hex (const guint8 *text, gsize size, GByteArray *edid, GError **error)
 {
-  const gsize mark = strlen (BYTE_ORDER_MARK);
   guint line = 1;
 
-  for (gsize i = starts_with (text, size, BYTE_ORDER_MARK, mark) ? mark : 0;
-       i < size; i++) {
+  for (gsize i = 0; i < size;) {
+    const gsize blank = measure_blank (text + i, size - i);
     guint8 byte;
 
     line += text[i] == '\n';
-    if (g_ascii_isspace (text[i]))
+    i += blank;
+    if (blank > 0)
       continue;
     if (i + 1 == size || !g_ascii_isxdigit (text[i]) ||
         !g_ascii_isxdigit (text[i + 1]))
@@ -47,7 +61,7 @@ decode_hex (const guint8 *text, gsize size, GByteArray *edid, GError **error)
     byte = g_ascii_xdigit_value (text[i]) << 4 |
         g_ascii_xdigit_value (text[i + 1]);
     g_byte_array_append (edid, &byte, 1);
-    i++;
+    i += 2;
   }
   return TRUE;
 }
@@ -253,7 +267,6 @@ std_edid_advise (const StdNode *node, const StdPort *port)
           &(struct v4l2_dv_timings){ 0 }) == ERANGE)
     return " The source sends timings that it cannot take, such as interlaced "
            "ones. Set the source to one of \"standards\", or set \"edid\" to "
-           "an "
-           "EDID that offers only those.";
+           "an EDID that offers only those.";
   return "";
 }

@@ -47,7 +47,8 @@ static void
 test_spellings (void)
 {
   static const char *const spellings[][3] = { { "", "%02x ", "\n" },
-    { "\n", "%02X", "" }, { "\xef\xbb\xbf", "\t%02x", "\r\n\r\n" } };
+    { "\n", "%02X", "" }, { "\xef\xbb\xbf", "\t%02x", "\r\n\r\n" },
+    { "", "%02x\xc2\xa0", "\n" } };
 
   assert_read (edid, sizeof edid);
   for (guint i = 0; i < G_N_ELEMENTS (spellings); i++) {
@@ -73,6 +74,8 @@ test_faults (void)
   assert_refused (edid, 200, "200 bytes");
   assert_refused (edid, 128, "announces 2 blocks and has 1");
   assert_refused (text->str, 4, "line 1");
+  assert_refused ("00\n\xc2", 4, "line 2");
+  assert_refused ("00\n\0 00", 7, "line 2");
   text->str[101] = 'x';
   assert_refused (text->str, text->len, "line 3");
   text->str[101] = text->str[3] = '0';
