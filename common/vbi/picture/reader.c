@@ -18,7 +18,7 @@
 #define LOCK_PICTURES 15
 
 /* Pictures with more rows than these, and at most a whole frame's, start above
- * the active lines. The first is 486 and a margin, for files rounded to 488. */
+ * the active lines. 525 lines have 486, which some files round up to 488. */
 #define ACTIVE_ROWS_525 488
 #define ACTIVE_ROWS_625 576
 
@@ -37,7 +37,7 @@ struct StdVbiPictureReader {
   StdVbiServices wanted;
   guint system;
   guint rough_rate;
-  guint blanking_rows;
+  guint blanking_rows; /* of a frame */
   StdVbiRow row;
   Track tracks[STD_VBI_PICTURE_MAX_ROWS];
   StdVbiFieldParity parity;
@@ -62,7 +62,8 @@ std_vbi_picture_reader_new (
   self->wanted = services;
   self->system = system;
   self->rough_rate = layout.sampling_rate;
-  /* And the rows of lines 20 to 23, which count as active in some. */
+  /* Six more rows take in lines 20 to 23, which carry services but may be among
+   * the active ones. */
   if (height > active && height <= system)
     self->blanking_rows = height - active + 6;
   std_vbi_row_init (&self->row, &layout);
@@ -153,12 +154,13 @@ search (StdVbiPictureReader *self, Track *track, gboolean in_blanking,
 }
 
 static gboolean
-read_row (StdVbiPictureReader *self, guint index, StdVbiLine *line)
+read_row (StdVbiPictureReader *self, guint index, gboolean in_blanking,
+    StdVbiLine *line)
 {
   Track *track = &self->tracks[index];
   const gboolean known = track->lock.service != NULL;
   gboolean found = (known && follow (self, track, line)) ||
-      search (self, track, index < self->blanking_rows, line);
+      search (self, track, in_blanking, line);
 
   if (found && !known && track->lock.service->id & STD_VBI_CAPTIONS &&
       !is_clean_caption (&self->row, &track->lock, line->data)) {
@@ -196,6 +198,7 @@ gsize
 std_vbi_picture_reader_read (StdVbiPictureReader *self, const guint8 *luma,
     guint n_rows, gint field, StdVbiLine lines[STD_VBI_PICTURE_MAX_ROWS])
 {
+  const guint blanking_rows = self->blanking_rows / (field < 0 ? 1 : 2);
   gsize n_lines = 0;
 
   n_rows = MIN (n_rows, STD_VBI_PICTURE_MAX_ROWS);
@@ -203,7 +206,7 @@ std_vbi_picture_reader_read (StdVbiPictureReader *self, const guint8 *luma,
   for (guint i = 0; i < n_rows; i++) {
     lines[n_lines] = (StdVbiLine){ .field = field < 0 ? i % 2 : field != 0 };
     std_vbi_row_load (&self->row, luma, i);
-    n_lines += read_row (self, i, &lines[n_lines]);
+    n_lines += read_row (self, i, i < blanking_rows, &lines[n_lines]);
   }
   if (field < 0)
     std_vbi_field_parity_assign (&self->parity, lines, n_lines);

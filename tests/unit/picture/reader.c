@@ -98,6 +98,26 @@ test_blanking_rows (void)
   }
 }
 
+/* Row 9 of a field of 608 rows is line 16, and row 30 is in the picture. */
+static void
+test_blanking_rows_of_a_field (void)
+{
+  const Picture picture = { 625, 720, 608, BT601, { .noise = 2 } };
+  g_autoptr (StdVbiPictureReader) reader = reader_new (&picture);
+  g_autoptr (GRand) rand = g_rand_new_with_seed (5);
+  g_autofree guint8 *luma = picture_new (&picture, rand);
+  const StdVbiLine above = random_line (STD_VBI_TELETEXT_B, 1, 0, rand);
+  const StdVbiLine inside = random_line (STD_VBI_TELETEXT_B, 1, 0, rand);
+  StdVbiLine got[STD_VBI_PICTURE_MAX_ROWS];
+  gsize n_got;
+
+  picture_draw (&picture, luma, 9, &above, rand);
+  picture_draw (&picture, luma, 30, &inside, rand);
+  n_got = std_vbi_picture_reader_read (
+      reader, luma, STD_VBI_PICTURE_MAX_ROWS, 1, got);
+  assert_lines ("second field", (StdVbiFrame){ got, n_got }, &above, 1);
+}
+
 static void
 test_fields (void)
 {
@@ -165,6 +185,8 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/picture/any-row-and-scale", test_any_row_and_scale);
   g_test_add_func ("/picture/blanking-rows", test_blanking_rows);
+  g_test_add_func (
+      "/picture/blanking-rows-of-a-field", test_blanking_rows_of_a_field);
   g_test_add_func ("/picture/fields", test_fields);
   g_test_add_func ("/picture/odd-sizes", test_odd_sizes);
   g_test_add_func ("/picture/false-lines", test_false_lines);
