@@ -60,8 +60,8 @@ struct _GstStdVbiCombiner {
   GstStdCombinerVideo *video;
   GstStdCombinerVbi *vbi;
   GArray *lines;
-  gboolean awaiting_vbi; /* the deadline is that of the video */
-  GstClockTime extension; /* of that deadline, or 0 */
+  gboolean awaiting_vbi; /* the wait is for the VBI of a queued frame */
+  GstClockTime extension; /* of that wait's deadline, or 0 */
 };
 
 G_DEFINE_FINAL_TYPE (
@@ -143,7 +143,7 @@ gst_std_vbi_combiner_sink_event (
   return result;
 }
 
-/* Asked in a live pipeline, when a pad is empty. */
+/* The base class calls this only in a live pipeline, while a pad is empty. */
 static GstClockTime
 gst_std_vbi_combiner_get_next_time (GstAggregator *aggregator)
 {
@@ -172,7 +172,7 @@ extend_deadline (GstStdVbiCombiner *self, const GstStdVbiPlace *place)
   const GstClockTime deadline = MAX (place->start, 0) +
       gst_aggregator_get_latency (GST_AGGREGATOR (self));
 
-  /* A wait that ended on time is not drawn out. */
+  /* Only a frame that arrived after its deadline waits again, and only once. */
   if (self->extension || !GST_CLOCK_TIME_IS_VALID (now) ||
       now <= deadline + OVERDUE_WAIT)
     return FALSE;
@@ -213,7 +213,8 @@ gst_std_vbi_combiner_aggregate (GstAggregator *aggregator, gboolean timeout)
     gst_std_combiner_vbi_take (self->vbi, &place, self->lines);
     gst_std_combiner_video_annotate (self->video, video, &place, self->lines);
   } else {
-    /* Nothing pairs with this, so the VBI just keeps pace. */
+    /* A frame without a time gets no VBI. One buffer is read all the same, so
+     * that the VBI source does not block. */
     gst_std_combiner_vbi_read (self->vbi, period);
   }
   return gst_std_combiner_video_push (self->video, g_steal_pointer (&video));

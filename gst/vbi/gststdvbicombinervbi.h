@@ -36,7 +36,7 @@ guint gst_std_combiner_vbi_get_system (const GstStdCombinerVbi *self);
 gboolean gst_std_combiner_vbi_read (
     GstStdCombinerVbi *self, GstClockTimeDiff period);
 
-/* Whether what has been read settles what @place gets. */
+/* Whether the VBI of @place, or later VBI, has been read. */
 gboolean gst_std_combiner_vbi_has (
     GstStdCombinerVbi *self, const GstStdVbiPlace *place);
 

@@ -189,7 +189,7 @@ set_caps (GstStdCombinerVideo *self, GstCaps *caps)
 
   if (!gst_video_info_from_caps (&info, caps))
     return FALSE;
-  /* What another standard signalled says nothing of this one. */
+  /* The aspect and timecode of the old standard no longer apply. */
   if (info.height != self->info.height) {
     self->annotator = (GstStdVbiAnnotator){ 0 };
     self->anamorphic = FALSE;

@@ -220,7 +220,7 @@ static const struct {
   { "line21.y8", { 525, 720, 1 } },
 };
 
-GST_START_TEST (so_it_is_in_real_recordings)
+GST_START_TEST (all_that_ffmpeg_reads_of_real_recordings_is_read)
 {
   const Picture *picture = &recordings[__i__].picture;
   g_autofree char *path = g_build_filename (
@@ -430,8 +430,8 @@ picture_suite (void)
   tcase_add_loop_test (
       tc, all_that_ffmpeg_reads_right_is_read, 0, G_N_ELEMENTS (tapes));
   if (g_getenv ("V4L2STD_SAMPLES"))
-    tcase_add_loop_test (
-        tc, so_it_is_in_real_recordings, 0, G_N_ELEMENTS (recordings));
+    tcase_add_loop_test (tc, all_that_ffmpeg_reads_of_real_recordings_is_read,
+        0, G_N_ELEMENTS (recordings));
   else
     g_print ("V4L2STD_SAMPLES is not set: skipping the real recordings\n");
   tcase_add_loop_test (
