@@ -28,9 +28,10 @@ GST_DEBUG_CATEGORY (gst_std_vbi_combiner_debug);
 #define LATENCY (80 * GST_MSECOND)
 #define HELD_BUFFERS 3
 
-/* How long video that is overdue still waits. A driver that completes a frame
- * when the next begins hands over both its buffers together, however late. */
-#define OVERDUE_WAIT (5 * GST_MSECOND)
+/* The least that video waits, however late it came. A driver that completes a
+ * frame when the next begins hands over both its buffers together, and the VBI
+ * source may be in a slow ioctl just then. */
+#define MIN_WAIT (LATENCY / 2)
 
 /* A deadline that has passed. */
 #define AT_ONCE 0
@@ -61,7 +62,9 @@ struct _GstStdVbiCombiner {
   GstStdCombinerVbi *vbi;
   GArray *lines;
   gboolean awaiting_vbi; /* the wait is for the VBI of a queued frame */
+  GstClockTime waiting_since; /* in running time, or none */
   GstClockTime extension; /* of that wait's deadline, or 0 */
+  gboolean vbi_flows; /* the last frame's wait did not time out */
 };
 
 G_DEFINE_FINAL_TYPE (
@@ -160,23 +163,33 @@ gst_std_vbi_combiner_get_next_time (GstAggregator *aggregator)
       gst_std_combiner_vbi_has (self->vbi, &place))
     return AT_ONCE;
   self->awaiting_vbi = TRUE;
+  if (!GST_CLOCK_TIME_IS_VALID (self->waiting_since))
+    self->waiting_since =
+        gst_element_get_current_running_time (GST_ELEMENT (self));
   return MAX (place.start, 0) + self->extension;
 }
 
-/* Returns whether the video at @place gets one more wait. */
+static void
+end_wait (GstStdVbiCombiner *self, gboolean vbi_came)
+{
+  self->waiting_since = GST_CLOCK_TIME_NONE;
+  self->extension = 0;
+  self->vbi_flows = vbi_came;
+}
+
+/* Returns whether the video at @place gets one more wait. While no VBI comes it
+ * does not, since that would keep a backlog of video from clearing. */
 static gboolean
 extend_deadline (GstStdVbiCombiner *self, const GstStdVbiPlace *place)
 {
-  const GstClockTime now =
-      gst_element_get_current_running_time (GST_ELEMENT (self));
   const GstClockTime deadline = MAX (place->start, 0) +
       gst_aggregator_get_latency (GST_AGGREGATOR (self));
 
-  /* Only a frame that arrived after its deadline waits again, and only once. */
-  if (self->extension || !GST_CLOCK_TIME_IS_VALID (now) ||
-      now <= deadline + OVERDUE_WAIT)
+  if (self->extension || !self->vbi_flows ||
+      !GST_CLOCK_TIME_IS_VALID (self->waiting_since) ||
+      self->waiting_since + MIN_WAIT <= deadline)
     return FALSE;
-  self->extension = now - deadline + OVERDUE_WAIT;
+  self->extension = self->waiting_since + MIN_WAIT - deadline;
   return TRUE;
 }
 
@@ -189,7 +202,7 @@ gst_std_vbi_combiner_aggregate (GstAggregator *aggregator, gboolean timeout)
   const GstClockTimeDiff period =
       gst_std_combiner_video_get_period (self->video);
   GstStdVbiPlace place;
-  gboolean timed;
+  gboolean timed, complete;
 
   if (!video) {
     if (gst_aggregator_pad_is_eos (self->video_pad))
@@ -200,10 +213,11 @@ gst_std_vbi_combiner_aggregate (GstAggregator *aggregator, gboolean timeout)
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   }
   timed = gst_std_combiner_video_locate (self->video, video, &place);
-  if (timed && !gst_std_combiner_vbi_catch_up (self->vbi, &place) &&
+  complete = !timed || gst_std_combiner_vbi_catch_up (self->vbi, &place);
+  if (!complete &&
       (!(timeout && self->awaiting_vbi) || extend_deadline (self, &place)))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
-  self->extension = 0;
+  end_wait (self, complete);
 
   gst_aggregator_selected_samples (aggregator, GST_BUFFER_PTS (video),
       GST_BUFFER_DTS (video), GST_BUFFER_DURATION (video), NULL);
@@ -337,7 +351,7 @@ gst_std_vbi_combiner_flush (GstAggregator *aggregator)
 {
   GstStdVbiCombiner *self = GST_STD_VBI_COMBINER (aggregator);
 
-  self->extension = 0;
+  end_wait (self, TRUE);
   gst_std_combiner_vbi_flush (self->vbi);
   if (self->video)
     gst_std_combiner_video_flush (self->video);
@@ -351,7 +365,7 @@ gst_std_vbi_combiner_start (GstAggregator *aggregator)
 
   self->video =
       gst_std_combiner_video_new (aggregator, self->video_pad, &self->settings);
-  self->extension = 0;
+  end_wait (self, TRUE);
   gst_std_combiner_vbi_start (self->vbi);
   return TRUE;
 }

@@ -263,11 +263,11 @@ GST_START_TEST (a_seek_that_vbi_cannot_follow_is_refused)
 }
 GST_END_TEST
 
-GST_START_TEST (overdue_video_still_meets_the_vbi_that_comes_with_it)
+/* Pushes frame 0 at @now, and ends every wait but its extended one. */
+static void
+push_overdue_video (Rig *rig, GstClockTime now)
 {
-  g_autoptr (Rig) rig = rig_new (625, RIG_VIDEO, SLICED_625, TRUE);
   g_autoptr (GstTestClock) clock = gst_harness_get_testclock (rig->video);
-  const GstClockTime now = RIG_START + GST_SECOND;
 
   gst_harness_query_latency (rig->video);
   gst_harness_set_time (rig->video, now);
@@ -277,10 +277,32 @@ GST_START_TEST (overdue_video_still_meets_the_vbi_that_comes_with_it)
 
     g_clear_pointer (&id, gst_clock_id_unref);
   }
-  ck_assert_uint_eq (next_deadline (rig), now + 5 * GST_MSECOND);
+}
+
+GST_START_TEST (overdue_video_still_meets_the_vbi_that_comes_with_it)
+{
+  g_autoptr (Rig) rig = rig_new (625, RIG_VIDEO, SLICED_625, TRUE);
+  const GstClockTime now = RIG_START + GST_SECOND;
+
+  push_overdue_video (rig, now);
+  ck_assert_uint_eq (next_deadline (rig), now + 40 * GST_MSECOND);
   rig_push_caption (rig, 0, 0);
   await_output (rig, 1);
   ck_assert_uint_eq (rig_pull_caption (rig), 0);
+}
+GST_END_TEST;
+
+GST_START_TEST (overdue_video_waits_only_once_for_vbi_that_has_stopped)
+{
+  g_autoptr (Rig) rig = rig_new (625, RIG_VIDEO, SLICED_625, TRUE);
+  const GstClockTime now = RIG_START + GST_SECOND;
+
+  push_overdue_video (rig, now);
+  gst_harness_set_time (rig->video, now + 40 * GST_MSECOND);
+  await_output (rig, 1);
+  rig_push_video (rig, rig_video_new (rig, 1));
+  await_output (rig, 2);
+  ck_assert_uint_eq (rig_pull_caption (rig), NO_CAPTION);
 }
 GST_END_TEST;
 
@@ -340,6 +362,8 @@ combiner_stream_tests (void)
   tcase_add_loop_test (
       tests, video_does_not_wait_for_vbi_that_cannot_come, 0, 8);
   tcase_add_test (tests, overdue_video_still_meets_the_vbi_that_comes_with_it);
+  tcase_add_test (
+      tests, overdue_video_waits_only_once_for_vbi_that_has_stopped);
   tcase_add_test (tests, vbi_can_be_linked_later);
   tcase_add_loop_test (tests, bad_vbi_does_not_stop_the_video, 0, 2);
   tcase_add_test (tests, video_events_pass_and_vbi_events_do_not);
