@@ -308,6 +308,7 @@ open_video (RecordCapture *self, const RecordCard *card, GError **error)
 {
   g_autoptr (GstElement) video =
       record_sources_new_video (self->options, card, error);
+  g_autoptr (GstCaps) jpeg = NULL;
   GstElement *unpack;
 
   if (!video)
@@ -319,7 +320,11 @@ open_video (RecordCapture *self, const RecordCard *card, GError **error)
   g_object_set (
       self->combiner, "read-picture", TRUE, "latency", VBI_WAIT, NULL);
   gst_util_set_object_arg (G_OBJECT (self->combiner), "pixel-aspect", "follow");
-  gst_element_link_many (video, unpack, self->combiner,
+  /* Otherwise a smaller raw picture would come first. A norm sets the size. */
+  if (card->needs_jpeg && !self->options->norm && !card->assumed_norm)
+    jpeg = gst_caps_new_empty_simple ("image/jpeg");
+  gst_element_link_filtered (video, unpack, jpeg);
+  gst_element_link_many (unpack, self->combiner,
       add_sink (self, self->pipeline, RECORD_ITEM_FRAME, NULL), NULL);
   return set_state (video, GST_STATE_READY);
 }

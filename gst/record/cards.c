@@ -51,6 +51,24 @@ offers (GstDevice *device, const char *size)
   return has_caps (device, text);
 }
 
+/* Of the listed sizes in @media_type that reach a television's frame rate. */
+static gint
+find_greatest_width (GstDevice *device, const char *media_type)
+{
+  g_autoptr (GstCaps) caps = gst_device_get_caps (device);
+  g_autoptr (GstCaps) wanted = gst_caps_new_simple (media_type, "framerate",
+      GST_TYPE_FRACTION_RANGE, 23, 1, G_MAXINT, 1, NULL);
+  g_autoptr (GstCaps) fluent = gst_caps_intersect (caps, wanted);
+  gint greatest = 0, width;
+
+  for (guint i = 0; i < gst_caps_get_size (fluent); i++) {
+    if (gst_structure_get_int (
+            gst_caps_get_structure (fluent, i), "width", &width))
+      greatest = MAX (greatest, width);
+  }
+  return greatest;
+}
+
 /* Webcams and HDMI grabbers may list the television sizes too, but they also
  * have larger ones. */
 static Rank
@@ -71,6 +89,8 @@ read_card (RecordCard *card, GstDevice *device)
       gst_structure_get_string (facts, "v4l2.device.bus_info"));
   if (standards && *standards)
     return RANK_STANDARDS;
+  card->needs_jpeg = find_greatest_width (device, "image/jpeg") >
+      find_greatest_width (device, "video/x-raw");
   if (!offers (device, "width=[769,65535]")) {
     card->may_be_pal = offers (device, "width=720,height=576");
     card->may_be_ntsc = offers (device, "width=720,height=480");

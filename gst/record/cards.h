@@ -10,6 +10,7 @@ typedef struct {
   char *description;
   char *vbi, *sound; /* may be NULL */
   gboolean is_compressed; /* beyond what the command decodes */
+  gboolean needs_jpeg; /* for its largest picture at a full rate */
   /* For a grabber that has no standards: those that its sizes stand for. */
   gboolean may_be_pal, may_be_ntsc;
   const char *assumed_norm; /* the caller's choice between them, or NULL */

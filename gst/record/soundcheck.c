@@ -68,6 +68,19 @@ end_hole (RecordSoundCheck *self)
   self->hole_samples = 0;
 }
 
+static void
+note_skip (RecordSoundCheck *self, guint64 frame, guint64 samples)
+{
+  if (self->edits.skipped == 0) {
+    record_journal_warn (self->journal, frame,
+        "Sound is left out to keep sync. It came late, or frames come more "
+        "slowly than the card states: try --norm.");
+  }
+  self->edits.skipped += samples;
+  record_journal_add (self->journal, RECORD_EVENT_NOTE, frame,
+      "Sound: %" G_GUINT64_FORMAT " samples left out", samples);
+}
+
 void
 record_sound_check_add (RecordSoundCheck *self, guint64 frame,
     gboolean has_signal, const RecordLevels *levels,
@@ -84,12 +97,8 @@ record_sound_check_add (RecordSoundCheck *self, guint64 frame,
     self->hole_start = frame;
   self->hole_samples += edits->silent;
   /* What precedes the first frame is no part of the recording. */
-  if (edits->skipped > 0 && frame > 0) {
-    record_journal_warn (self->journal, frame,
-        "%" G_GUINT64_FORMAT " samples of sound are left out, since they came "
-        "late or the picture is slower than its stated rate.",
-        edits->skipped);
-  }
+  if (edits->skipped > 0 && frame > 0)
+    note_skip (self, frame, edits->skipped);
   self->edits.repeated += edits->repeated;
   self->edits.omitted += edits->omitted;
 }
