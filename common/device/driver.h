@@ -16,7 +16,7 @@ typedef enum {
 typedef enum {
   STD_DRIVER_SIGNAL_STATUS, /* in the input's status, if at all */
   /* VIDIOC_QUERYSTD finds no standard. With a TVP5150 or an SAA7115 it also
-   * finds none in a signal without colour. */
+   * finds none in a signal without colour, so a picture counts as a signal. */
   STD_DRIVER_SIGNAL_QUERYSTD,
 } StdDriverSignal;
 

@@ -15,6 +15,9 @@
 #define INTO_NEXT_FRAME (15 * STD_MSECOND)
 #define BAD_READINGS_TO_LOSE 3
 #define CLEAN_RUN (280 * STD_MSECOND)
+#define PICTURE_LIFETIME (4 * NEXT_FRAME)
+/* Longer than it takes to lock to a colour, or to find a wrong frame rate. */
+#define COLOURLESS_FRAMES 50
 
 #define STANDARD_SLOW (STD_SECOND + NEXT_FRAME)
 #define STANDARD_CONFIRM (150 * STD_MSECOND)
@@ -67,6 +70,7 @@ std_watchdog_init (StdWatchdog *self, gint64 reconnect_timeout)
     .retry_at = G_MININT64,
     .bad_at = G_MININT64,
     .event_until = G_MININT64,
+    .picture_until = G_MININT64,
     .good_since = NEVER };
 }
 
@@ -200,6 +204,10 @@ std_watchdog_next (StdWatchdog *self, gint64 now, gint64 *deadline)
     return STD_ACTION_REPORT_SIGNAL;
   }
 
+  if (self->colourless_frames >= COLOURLESS_FRAMES && !self->warned_of_colour) {
+    self->warned_of_colour = TRUE;
+    return STD_ACTION_REPORT_COLOUR;
+  }
   if (is_streaming (self))
     return next_streaming (self, now, deadline);
   if (self->state == STD_WATCHDOG_GONE)
@@ -225,6 +233,7 @@ std_watchdog_started (StdWatchdog *self, gint64 now, gint64 period)
   self->active_at = now;
   self->status_at = now;
   self->standard_at = now + STANDARD_SLOW;
+  self->colourless_frames = 0;
   self->has_candidate = self->may_have_changed = self->changed = FALSE;
 }
 
@@ -348,8 +357,8 @@ regain_signal (StdWatchdog *self, gint64 now)
   self->standard_at = MIN (self->standard_at, now);
 }
 
-void
-std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal)
+static void
+take_reading (StdWatchdog *self, gint64 now, gboolean has_signal)
 {
   const gboolean alive = self->state == STD_WATCHDOG_FLOWING &&
       now - self->active_at < self->stall_limit / 2;
@@ -390,6 +399,35 @@ std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal)
   else
     self->status_at =
         now + (self->good_since == NEVER ? STATUS_MEDIUM : STATUS_QUICK);
+}
+
+void
+std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal)
+{
+  self->unlocked = FALSE;
+  self->colourless_frames = 0;
+  take_reading (self, now, has_signal);
+}
+
+void
+std_watchdog_unlocked (StdWatchdog *self, gint64 now, const StdWatchdog *video)
+{
+  /* Even a first reading is debounced, as no picture has been seen yet. */
+  self->unlocked = self->status_known = TRUE;
+  take_reading (self, now, now < video->picture_until);
+}
+
+void
+std_watchdog_picture (StdWatchdog *self, gint64 now, gboolean is_picture)
+{
+  const gint64 status_at = self->status_at;
+
+  self->picture_until = is_picture ? now + PICTURE_LIFETIME : G_MININT64;
+  self->colourless_frames += is_picture;
+  if (is_picture != self->status)
+    take_reading (self, now, is_picture);
+  /* The driver is asked no later for it. */
+  self->status_at = MIN (self->status_at, status_at);
 }
 
 void

@@ -36,9 +36,10 @@ typedef enum {
   STD_ACTION_WAIT,
   STD_ACTION_START, /* answer with _started(), _failed() or _gone() */
   STD_ACTION_STOP, /* free the buffers; the watchdog counts them as freed */
-  STD_ACTION_READ_STATUS, /* answer with _status() */
+  STD_ACTION_READ_STATUS, /* answer with _status() or _unlocked() */
   STD_ACTION_READ_STANDARD, /* answer with _standard() */
   STD_ACTION_REPORT_SIGNAL, /* "present" has changed */
+  STD_ACTION_REPORT_COLOUR, /* pictures keep coming while unlocked; once */
   STD_ACTION_RECONNECT, /* answer with _returned(), if it is there */
   STD_ACTION_GIVE_UP,
 } StdAction;
@@ -57,11 +58,12 @@ typedef enum {
   STD_SIGNAL_LOST, /* absent for longer than a glitch */
 } StdSignalState;
 
-/* Read the first six members; the rest are private. */
+/* Read the first seven members; the rest are private. */
 typedef struct {
   StdWatchdogState state;
   gboolean present; /* the signal, debounced */
-  gboolean status; /* the input's last report of it */
+  gboolean status; /* the last reading of it */
+  gboolean unlocked; /* the last report was std_watchdog_unlocked() */
   gboolean changed; /* the standard has, which stops the stream */
   gint64 retry_at; /* while stopped or gone */
   gint64 start_cost;
@@ -82,6 +84,9 @@ typedef struct {
   gboolean status_known, status_fresh, slower;
   guint bad_readings;
   gint64 counted_at; /* the last of them; quicker ones do not count */
+  gint64 picture_until; /* how long the last frame vouches for a signal */
+  guint colourless_frames;
+  gboolean warned_of_colour;
 
   gint64 standard_at;
   guint64 candidate;
@@ -120,6 +125,15 @@ void std_watchdog_reset_timeout (StdWatchdog *self, gint64 now);
 
 void std_watchdog_source_change (StdWatchdog *self, gint64 now);
 void std_watchdog_status (StdWatchdog *self, gint64 now, gboolean has_signal);
+
+/* In place of a status: the decoder has no lock, which it also says of a signal
+ * without colour. The pictures that @video has been told of decide. That is
+ * @self, or for VBI the watchdog of the card's video. */
+void std_watchdog_unlocked (
+    StdWatchdog *self, gint64 now, const StdWatchdog *video);
+/* While unlocked, before std_watchdog_frame(): whether the frame shows a
+ * picture. */
+void std_watchdog_picture (StdWatchdog *self, gint64 now, gboolean is_picture);
 
 /* @key tells one changed standard from another. */
 void std_watchdog_standard (

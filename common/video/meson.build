@@ -1,1 +1,1 @@
-common_sources += files('field-order.c')
+common_sources += files('content.c', 'field-order.c')

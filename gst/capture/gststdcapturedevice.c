@@ -2,6 +2,7 @@
 #include "capture/gststdcapturedevice.h"
 
 #include "capture/gststdcapturequeue.h"
+#include "memory/gststdimportpool.h"
 #include "shared/gststddebug.h"
 #include "timing/gststdnow.h"
 
@@ -37,6 +38,7 @@ struct GstStdCaptureDevice {
   gint stop_reason; /* a StdLoss, while there is no queue */
 
   /* The pulling thread's own. */
+  GstStdImportPool import;
   gint64 serve_at;
   gint64 asked_at; /* since when it has been waiting without a break */
   gint64 returned_at; /* of the last pull, or 0 if that gave a frame */
@@ -99,6 +101,18 @@ gst_std_capture_device_get_recovery (GstStdCaptureDevice *self)
   return self->recovery;
 }
 
+/* Downstream's pool is given up as soon as no queue imports from it. */
+static void
+unlock (GstStdCaptureDevice *self)
+{
+  const gboolean imports =
+      self->queue && gst_std_capture_queue_imports (self->queue);
+
+  gst_std_recovery_unlock (self->recovery);
+  if (!imports)
+    gst_std_import_pool_close (&self->import);
+}
+
 void
 gst_std_capture_device_begin (GstStdCaptureDevice *self)
 {
@@ -115,8 +129,24 @@ gst_std_capture_device_end (GstStdCaptureDevice *self)
 {
   gst_std_binding_lock (self->binding);
   gst_std_recovery_end (self->recovery);
-  gst_std_binding_unlock (self->binding);
+  unlock (self);
   g_atomic_int_set (&self->signal, SIGNAL_UNWATCHED);
+}
+
+/* Gets the first buffers from downstream's pool. That is to make no more of
+ * them than the driver has indices, so that each can keep its own. */
+static gboolean
+open_import (GstStdCaptureDevice *self, StdNode *node,
+    const GstStdCaptureQueueSpec *spec)
+{
+  guint depth;
+
+  gst_std_binding_lock (self->binding);
+  depth = gst_std_capture_queue_probe_depth (node, spec);
+  unlock (self);
+  return gst_std_import_pool_open (
+             &self->import, spec->import, spec->caps, &spec->shape, depth) &&
+      gst_std_import_pool_acquire (&self->import, depth);
 }
 
 /* The binding's lock makes the streams of a card start in turn: em28xx breaks
@@ -127,13 +157,16 @@ gst_std_capture_device_start (GstStdCaptureDevice *self,
     GstStdIoMode *mode, guint *depth, GError **error)
 {
   g_autoptr (StdNode) node = gst_std_binding_get_node (self->binding);
+  const gboolean imports = spec->import && open_import (self, node, spec);
   GstStdCaptureQueue *queue = NULL;
   gint64 cost;
 
   gst_std_binding_lock (self->binding);
   cost = -gst_std_monotonic_now ();
   if (generation == gst_std_recovery_get_generation (self->recovery))
-    queue = gst_std_capture_queue_new (node, spec, error);
+    queue = gst_std_capture_queue_new (node, spec,
+        imports ? &self->import.spare : NULL,
+        gst_std_recovery_get_released (self->recovery), error);
   else
     GST_DEBUG_OBJECT (self->element, "The card has changed since negotiation");
   cost += gst_std_monotonic_now ();
@@ -149,7 +182,7 @@ gst_std_capture_device_start (GstStdCaptureDevice *self,
     gst_std_recovery_started (self->recovery, period, cost);
     g_atomic_pointer_set (&self->queue, queue);
   }
-  gst_std_binding_unlock (self->binding);
+  unlock (self);
   return queue != NULL;
 }
 
@@ -158,7 +191,7 @@ gst_std_capture_device_stop (GstStdCaptureDevice *self, gint64 delay)
 {
   gst_std_binding_lock (self->binding);
   gst_std_recovery_stop (self->recovery, delay);
-  gst_std_binding_unlock (self->binding);
+  unlock (self);
   self->serve_at = 0;
 }
 
@@ -167,7 +200,7 @@ gst_std_capture_device_fail (GstStdCaptureDevice *self, const GError *error)
 {
   gst_std_binding_lock (self->binding);
   gst_std_recovery_fail (self->recovery, error);
-  gst_std_recovery_unlock (self->recovery);
+  unlock (self);
 }
 
 /* A mistyped input must not end a recording. */
@@ -183,17 +216,45 @@ follow_properties (GstStdCaptureDevice *self)
         error->message);
 }
 
-/* Returns by when to call it again. */
+/* Drops the binding's lock to call downstream's pool. */
+static void
+acquire_imports (GstStdCaptureDevice *self)
+{
+  const guint room =
+      self->queue ? gst_std_capture_queue_get_room (self->queue) : 0;
+  g_autoptr (GError) error = NULL;
+  gboolean acquired;
+
+  if (room == 0)
+    return;
+  gst_std_recovery_unlock (self->recovery);
+  acquired = gst_std_import_pool_acquire (&self->import, room);
+  gst_std_binding_lock (self->binding);
+  if (acquired || !self->queue)
+    return;
+
+  g_autofree char *device = gst_std_binding_describe (self->binding);
+  g_set_error (&error, STD_ERROR, STD_ERROR_DRIVER,
+      "The next element no longer gives buffers for %s to import. Set "
+      "io-mode to auto.",
+      device);
+  gst_std_recovery_fail (self->recovery, error);
+}
+
+/* Returns by when to call it again. The queue may be gone afterwards. */
 static gint64
 refill (GstStdCaptureDevice *self, gint64 now)
 {
   g_autoptr (GError) error = NULL;
-  gboolean needs_buffers;
+  gboolean needs_buffers = FALSE;
 
-  if (!gst_std_capture_queue_refill (self->queue, &needs_buffers, &error))
+  acquire_imports (self);
+  if (self->queue &&
+      !gst_std_capture_queue_refill (self->queue, &needs_buffers, &error))
     gst_std_recovery_fail (self->recovery, error);
   if (!needs_buffers)
     return G_MAXINT64;
+
   gst_std_recovery_reset_timeout (self->recovery);
   return now + RETRY_INTERVAL;
 }
@@ -235,8 +296,18 @@ take_frame (GstStdCaptureDevice *self, GstStdCaptured *captured)
   captured->waited = captured->monotonic - self->asked_at >= MIN_WAIT;
   captured->cause = (GstStdLossCause){ std_watchdog_loss (self->watchdog),
     captured->frame.queued_at };
+  if (self->watchdog->unlocked && self->role == STD_ROLE_VIDEO_CAPTURE &&
+      !captured->frame.damaged)
+    gst_std_recovery_picture (self->recovery, captured->monotonic,
+        gst_std_capture_queue_shows_picture (self->queue, &captured->frame));
   captured->signal =
       gst_std_recovery_frame (self->recovery, captured->monotonic);
+
+  /* Downstream may have returned buffers during the wait. */
+  if (gst_std_capture_queue_imports (self->queue))
+    refill (self, captured->monotonic);
+  captured->frame.low_on_buffers =
+      self->queue && gst_std_capture_queue_is_low (self->queue);
   return TRUE;
 }
 
@@ -270,7 +341,7 @@ publish_signal (GstStdCaptureDevice *self)
 
   if (changed)
     g_atomic_int_set (&self->signal, signal);
-  gst_std_recovery_unlock (self->recovery);
+  unlock (self);
   if (changed)
     g_object_notify (G_OBJECT (self->element), "signal");
 }
@@ -293,11 +364,8 @@ gst_std_capture_device_pull (
   gst_std_binding_lock (self->binding);
   if (self->queue && gst_std_binding_needs_tuning (self->binding))
     follow_properties (self);
-  if (self->queue) {
-    const gint64 refill_at = refill (self, now);
-
-    deadline = MIN (deadline, refill_at);
-  }
+  const gint64 refill_at = refill (self, now);
+  deadline = MIN (deadline, refill_at);
 
   ready = wait_for_frame (self, now, MIN (deadline, self->serve_at));
   taken = (ready || overdue) && self->queue && take_frame (self, captured);

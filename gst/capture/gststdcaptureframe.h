@@ -16,8 +16,8 @@ typedef struct {
   GstStdIoMode io_mode;
   guint buffers; /* 0 for automatic */
   guint held; /* how many the consumer says that it keeps */
-  GstCaps *caps; /* for configuring @import; not owned */
-  GstBufferPool *import; /* downstream's pool or NULL; not owned */
+  GstCaps *caps; /* not owned */
+  GstBufferPool *import; /* downstream's pool, if it is to be used; not owned */
 } GstStdCaptureQueueSpec;
 
 typedef struct {

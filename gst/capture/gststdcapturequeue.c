@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/gststdcapturequeue.h"
 
-#include <unistd.h>
-
 #include "capture/gststdreadio.h"
 #include "common/device/driver.h"
 #include "memory/gststddmadrm.h"
@@ -23,11 +21,12 @@ struct GstStdCaptureQueue {
   GstStdIoMode mode;
   GstStdReadIo *read_io; /* with read(), instead of all that follows */
 
-  GstBufferPool *pool; /* over the allocator, or downstream's */
+  GstBufferPool *pool; /* over the allocator */
   GstStdAllocator *allocator;
-  GstStdImporter *importer;
+  GstStdImporter *importer; /* instead of those two */
+  GQueue *spare;
+  GPtrArray *released;
   guint reserve; /* the driver is to keep this many */
-  gboolean overwrites_lent; /* the driver fills buffers that are not queued */
   guint failed_pops;
 
   /* Under this lock, which is taken after the allocator's. */
@@ -36,58 +35,6 @@ struct GstStdCaptureQueue {
   guint64 idle; /* of the allocator's: neither lent nor queued */
   gint64 queued_at[STD_MAX_BUFFERS];
 };
-
-/* Sets downstream's pool up for at most @max_buffers of the driver's frames. */
-static gboolean
-activate_import (const GstStdCaptureQueueSpec *spec, guint max_buffers)
-{
-  GstBufferPool *pool = spec->import;
-  const GstAllocationParams params = { .align = sysconf (_SC_PAGESIZE) - 1 };
-  GstStructure *config = gst_buffer_pool_get_config (pool);
-  GstAllocator *allocator = NULL;
-  guint size = 0, needed = 0;
-
-  for (guint i = 0; i < spec->shape.n_planes; i++)
-    needed += spec->shape.sizes[i];
-  gst_buffer_pool_config_get_params (config, NULL, &size, NULL, NULL);
-  gst_buffer_pool_config_set_params (
-      config, spec->caps, MAX (size, needed), 0, max_buffers);
-  gst_buffer_pool_config_get_allocator (config, &allocator, NULL);
-  gst_buffer_pool_config_set_allocator (config, allocator, &params);
-  if (gst_buffer_pool_has_option (pool, GST_BUFFER_POOL_OPTION_VIDEO_META))
-    gst_buffer_pool_config_add_option (
-        config, GST_BUFFER_POOL_OPTION_VIDEO_META);
-
-  /* A pool that refuses has put what it can do in its configuration, or is in
-   * use. Whether it will do shows when its buffers are attached. */
-  if (!gst_buffer_pool_set_config (pool, config))
-    gst_buffer_pool_set_config (pool, gst_buffer_pool_get_config (pool));
-  return gst_buffer_pool_set_active (pool, TRUE);
-}
-
-void
-gst_std_capture_queue_peek_strides (
-    const GstStdCaptureQueueSpec *spec, guint32 strides[STD_MAX_PLANES])
-{
-  GstBufferPoolAcquireParams params = {
-    .flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT
-  };
-  const gboolean imports = spec->io_mode == GST_STD_IO_USERPTR ||
-      spec->io_mode == GST_STD_IO_DMABUF_IMPORT;
-  GstBuffer *buffer = NULL;
-  const GstVideoMeta *meta;
-
-  if (!imports || !spec->import || !activate_import (spec, 0))
-    return;
-  gst_buffer_pool_acquire_buffer (spec->import, &buffer, &params);
-  meta = buffer ? gst_buffer_get_video_meta (buffer) : NULL;
-  for (guint i = 0; meta && meta->stride[0] != spec->layout.strides[0] &&
-       i < MIN (meta->n_planes, spec->shape.n_planes);
-       i++)
-    strides[i] = MAX (meta->stride[i], 0);
-  gst_clear_buffer (&buffer);
-  gst_buffer_pool_set_active (spec->import, FALSE);
-}
 
 /* Takes the pool's @buffer, which the driver has @filled, and returns it in
  * @layout. That is a copy if the driver put the data at an offset, since the
@@ -118,7 +65,7 @@ wrap_imported (const GstStdCaptureQueue *self, GstBuffer *buffer,
         self->node->path,
         shifted ? "its driver puts the picture at an offset"
                 : "they have several planes and no GstVideoMeta");
-    gst_buffer_unref (buffer);
+    g_ptr_array_add (self->released, buffer);
     return NULL;
   }
 
@@ -134,7 +81,7 @@ wrap_imported (const GstStdCaptureQueue *self, GstBuffer *buffer,
             (gssize) size));
   }
   gst_std_layout_add_meta (layout, copy);
-  gst_buffer_unref (buffer);
+  g_ptr_array_add (self->released, buffer);
   return copy;
 }
 
@@ -177,35 +124,33 @@ refill_own (GstStdCaptureQueue *self, GError **error)
   return TRUE;
 }
 
+static void
+release_imported (GstStdCaptureQueue *self, guint64 indices)
+{
+  for (guint i = 0; i < self->queue->count; i++) {
+    GstBuffer *buffer =
+        indices & BIT (i) ? gst_std_importer_detach (self->importer, i) : NULL;
+
+    if (buffer)
+      g_ptr_array_add (self->released, buffer);
+  }
+}
+
 static gboolean
 refill_imported (GstStdCaptureQueue *self, GError **error)
 {
-  GstBufferPoolAcquireParams params = {
-    .flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT
-  };
-
-  while (!gst_std_importer_is_full (self->importer)) {
-    g_autoptr (GstBuffer) buffer = NULL;
-    const GstFlowReturn flow =
-        gst_buffer_pool_acquire_buffer (self->pool, &buffer, &params);
+  while (self->spare->head && !gst_std_importer_is_full (self->importer)) {
     StdBuffer described;
 
-    if (flow == GST_FLOW_EOS)
-      break;
-    if (flow != GST_FLOW_OK) {
-      g_set_error (error, STD_ERROR, STD_ERROR_DRIVER,
-          "The next element no longer gives buffers for %s to import. Set "
-          "io-mode to auto.",
-          self->node->path);
-      return FALSE;
-    }
-    if (!gst_std_importer_attach (self->importer, buffer, &described, error))
+    if (!gst_std_importer_attach (
+            self->importer, self->spare->head->data, &described, error))
       return FALSE;
     if (!push_locked (self, &described, error)) {
-      gst_buffer_unref (
-          gst_std_importer_detach (self->importer, described.index));
+      release_imported (self, BIT (described.index));
       return FALSE;
     }
+    /* The importer has a reference of its own. */
+    gst_buffer_unref (g_queue_pop_head (self->spare));
   }
   return TRUE;
 }
@@ -257,13 +202,28 @@ gst_std_capture_queue_plan_depth (
       VIDEO_MAX_FRAME);
 }
 
+guint
+gst_std_capture_queue_probe_depth (
+    StdNode *node, const GstStdCaptureQueueSpec *spec)
+{
+  g_autoptr (StdQueue) queue = std_queue_new (node, spec->type,
+      gst_std_io_mode_memory (spec->io_mode), &spec->shape,
+      gst_std_capture_queue_plan_depth (
+          spec, std_queue_minimum (node, spec->type)),
+      FALSE, NULL);
+
+  return queue ? queue->count : 0;
+}
+
 static void
 drop_buffers (GstStdCaptureQueue *self)
 {
   if (self->allocator)
     gst_std_allocator_detach (self->allocator);
-  if (self->importer)
+  if (self->importer) {
     std_queue_stop (self->queue);
+    release_imported (self, G_MAXUINT64);
+  }
   g_clear_pointer (&self->importer, gst_std_importer_free);
   g_clear_pointer (&self->queue, std_queue_free);
 
@@ -277,16 +237,8 @@ static gboolean
 take_memory (GstStdCaptureQueue *self, gboolean import, GError **error)
 {
   if (import) {
-    self->pool = gst_object_ref (self->spec.import);
     self->importer = gst_std_importer_new (self->queue, &self->spec.layout);
-    /* No more buffers than indices, so that each can keep its own. */
-    if (activate_import (&self->spec, self->queue->count))
-      return TRUE;
-    g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
-        "The next element's pool cannot give %u buffers of %u bytes for %s to "
-        "import. Set io-mode to auto.",
-        self->queue->count, self->spec.shape.sizes[0], self->node->path);
-    return FALSE;
+    return TRUE;
   }
 
   self->allocator = gst_std_allocator_new (self->queue,
@@ -349,15 +301,16 @@ set_up_forced (GstStdCaptureQueue *self, guint modes, GError **error)
     return FALSE;
   if (mode == GST_STD_IO_RW)
     return set_up_read (self, error);
-  if (mode == GST_STD_IO_USERPTR && self->spec.import &&
+  if (mode == GST_STD_IO_USERPTR && self->spare &&
       set_up_queue (self, mode, TRUE, NULL))
     return TRUE;
 
-  if (mode == GST_STD_IO_DMABUF_IMPORT && !self->spec.import) {
+  if (mode == GST_STD_IO_DMABUF_IMPORT && !self->spare) {
     g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
         "io-mode=dmabuf-import needs a pool of DMABUFs of %u bytes from the "
-        "next element, which offers none. Set io-mode to auto.",
-        self->spec.shape.sizes[0]);
+        "next element, %s. Set io-mode to auto.",
+        self->spec.shape.sizes[0],
+        self->spec.import ? "whose pool gives none" : "which offers none");
     return FALSE;
   }
   return set_up_queue (self, mode, mode == GST_STD_IO_DMABUF_IMPORT, error);
@@ -398,17 +351,18 @@ set_up_best (GstStdCaptureQueue *self, guint modes, GError **error)
 }
 
 GstStdCaptureQueue *
-gst_std_capture_queue_new (
-    StdNode *node, const GstStdCaptureQueueSpec *spec, GError **error)
+gst_std_capture_queue_new (StdNode *node, const GstStdCaptureQueueSpec *spec,
+    GQueue *spare, GPtrArray *released, GError **error)
 {
   g_autoptr (GstStdCaptureQueue) self = g_new0 (GstStdCaptureQueue, 1);
   guint modes;
 
   self->node = std_node_ref (node);
   self->spec = *spec;
+  self->spare = spare;
+  self->released = released;
   if (spec->io_mode == GST_STD_IO_AUTO && gst_std_dma_drm_in_caps (spec->caps))
     self->spec.io_mode = GST_STD_IO_DMABUF;
-  self->overwrites_lent = std_driver_of (node)->loopback;
   g_mutex_init (&self->lock);
 
   /* Also for read(): it is what switches vivid between raw and sliced VBI. */
@@ -441,6 +395,34 @@ guint
 gst_std_capture_queue_get_depth (const GstStdCaptureQueue *self)
 {
   return self->queue ? self->queue->count : 0;
+}
+
+gboolean
+gst_std_capture_queue_imports (const GstStdCaptureQueue *self)
+{
+  return self->importer != NULL;
+}
+
+guint
+gst_std_capture_queue_get_room (GstStdCaptureQueue *self)
+{
+  return self->importer ? self->queue->count - n_queued (self) : 0;
+}
+
+/* A loopback fills even the buffers that are not queued. */
+gboolean
+gst_std_capture_queue_is_low (GstStdCaptureQueue *self)
+{
+  return self->queue &&
+      (std_driver_of (self->node)->loopback || n_queued (self) < self->reserve);
+}
+
+gboolean
+gst_std_capture_queue_shows_picture (
+    const GstStdCaptureQueue *self, const GstStdCaptureFrame *frame)
+{
+  return frame->buffer &&
+      gst_std_layout_shows_picture (&self->spec.layout, frame->buffer);
 }
 
 gint64
@@ -486,11 +468,10 @@ pop (GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error)
 
   /* One failure may be temporary, and a restart would cost frames. */
   swallowed = std_queue_recount (self->queue);
-  self->idle |= self->importer ? 0 : swallowed;
-  for (guint i = 0; self->importer && i < self->queue->count; i++) {
-    if (swallowed & BIT (i))
-      gst_buffer_unref (gst_std_importer_detach (self->importer, i));
-  }
+  if (self->importer)
+    release_imported (self, swallowed);
+  else
+    self->idle |= swallowed;
   return STD_IO_AGAIN;
 }
 
@@ -513,7 +494,7 @@ wrap (GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error)
     frame->damaged |= filled->planes[i].used < self->spec.layout.shape.sizes[i];
 
   if (used == 0)
-    gst_clear_buffer (&frame->buffer);
+    g_ptr_array_add (self->released, g_steal_pointer (&frame->buffer));
   else if (self->spec.variable)
     gst_buffer_set_size (frame->buffer,
         (gssize) MIN (used, gst_buffer_get_size (frame->buffer)));
@@ -532,11 +513,5 @@ gst_std_capture_queue_pop (
   if ((result = pop (self, frame, error)) != STD_IO_DONE)
     return result;
 
-  if (!wrap (self, frame, error))
-    return STD_IO_FAILED;
-  if (self->importer)
-    refill_imported (self, NULL);
-  frame->low_on_buffers =
-      self->overwrites_lent || n_queued (self) < self->reserve;
-  return STD_IO_DONE;
+  return wrap (self, frame, error) ? STD_IO_DONE : STD_IO_FAILED;
 }

@@ -8,9 +8,12 @@
 
 typedef struct GstStdCaptureQueue GstStdCaptureQueue;
 
-/* Allocates buffers and starts the stream. */
-GstStdCaptureQueue *gst_std_capture_queue_new (
-    StdNode *node, const GstStdCaptureQueueSpec *spec, GError **error);
+/* Allocates buffers and starts the stream. It never calls downstream's pool: it
+ * imports the buffers that it finds in @spare, if that is not NULL, and puts
+ * those that it is done with in @released. Both must outlive it. */
+GstStdCaptureQueue *gst_std_capture_queue_new (StdNode *node,
+    const GstStdCaptureQueueSpec *spec, GQueue *spare, GPtrArray *released,
+    GError **error);
 void gst_std_capture_queue_free (GstStdCaptureQueue *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstStdCaptureQueue, gst_std_capture_queue_free)
 
@@ -22,10 +25,21 @@ guint gst_std_capture_queue_get_depth (const GstStdCaptureQueue *self);
 guint gst_std_capture_queue_plan_depth (
     const GstStdCaptureQueueSpec *spec, guint minimum);
 
-/* Sets @strides to those of the buffers that @spec would import, if they differ
- * from the driver's. */
-void gst_std_capture_queue_peek_strides (
-    const GstStdCaptureQueueSpec *spec, guint32 strides[STD_MAX_PLANES]);
+/* The depth that the driver grants for importing, or 0. While there is no
+ * queue. */
+guint gst_std_capture_queue_probe_depth (
+    StdNode *node, const GstStdCaptureQueueSpec *spec);
+
+/* Whether it imports, and how many more buffers it can take. */
+gboolean gst_std_capture_queue_imports (const GstStdCaptureQueue *self);
+guint gst_std_capture_queue_get_room (GstStdCaptureQueue *self);
+
+/* Whether the driver needs the frame in hand back soon. */
+gboolean gst_std_capture_queue_is_low (GstStdCaptureQueue *self);
+
+/* Whether @frame, which came from the queue, shows a picture. */
+gboolean gst_std_capture_queue_shows_picture (
+    const GstStdCaptureQueue *self, const GstStdCaptureFrame *frame);
 
 /* Since when the driver has had a buffer for the next frame. */
 gint64 gst_std_capture_queue_get_queued_at (GstStdCaptureQueue *self);

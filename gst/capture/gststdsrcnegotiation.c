@@ -6,6 +6,7 @@
 
 #include "capture/gststdcapturequeue.h"
 #include "common/device/driver.h"
+#include "memory/gststdimportpool.h"
 #include "shared/gststddebug.h"
 #include "shared/gststderror.h"
 
@@ -129,7 +130,8 @@ complete_spec (const GstStdSrcNegotiation *self)
               ? 4 / std_cadence_stride (&stream->cadence)
               : 0);
   spec.caps = stream->caps;
-  spec.import = self->downstream_pool;
+  spec.import =
+      gst_std_io_mode_can_import (spec.io_mode) ? self->downstream_pool : NULL;
   return spec;
 }
 
@@ -398,7 +400,9 @@ learn_strides (GstStdSrcNegotiation *self, const GstStdCaptureQueueSpec *spec)
   if (!self->new_pool)
     return FALSE;
   self->new_pool = FALSE;
-  gst_std_capture_queue_peek_strides (spec, strides);
+  if (spec->import)
+    gst_std_import_pool_peek_strides (
+        spec->import, spec->caps, &spec->shape, &spec->layout, strides);
   if (memcmp (strides, self->strides, sizeof strides) == 0)
     return FALSE;
   GST_DEBUG_OBJECT (self->src, "Asking for downstream's stride, %u", *strides);
@@ -465,8 +469,7 @@ gst_std_src_negotiation_stop_waiting (GstStdSrcNegotiation *self)
 
   /* Only importing is worth a restart, which can cost seconds of the tape. */
   spec = complete_spec (self);
-  self->has_streamed = spec.io_mode != GST_STD_IO_DMABUF_IMPORT &&
-      !(spec.io_mode == GST_STD_IO_USERPTR && spec.import);
+  self->has_streamed = spec.io_mode != GST_STD_IO_DMABUF_IMPORT && !spec.import;
   if (!self->has_streamed)
     restart (self, 0);
   return TRUE;

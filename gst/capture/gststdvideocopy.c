@@ -350,6 +350,8 @@ gst_std_video_copy_require_dmabuf (GstStdVideoCopy *self, GstElement *element,
 
   if (self->dmabufs)
     return TRUE;
+  /* What was made so far is in system memory. */
+  release_buffers (self);
   self->element = element;
   self->binding = binding;
   self->dmabufs = dmabufs_new (self);

@@ -2,6 +2,7 @@
 #include "device/gststdfieldcheck.h"
 
 #include "common/video/field-order.h"
+#include "memory/gststdpixels.h"
 #include "shared/gststddebug.h"
 
 #undef GST_CAT_DEFAULT
@@ -69,21 +70,9 @@ report (const GstStdFieldCheck *self, StdScan scan, GstClockTime running_time)
   }
 }
 
-/* The most significant byte of the first pixel's luma, or of its green. */
-static const guint8 *
-first_sample (const GstVideoFrame *frame, guint component)
-{
-  const GstVideoFormatInfo *format = frame->info.finfo;
-  const gboolean words = GST_VIDEO_FORMAT_INFO_DEPTH (format, component) != 8;
-
-  return GST_VIDEO_FRAME_COMP_DATA (frame, component) +
-      (words && GST_VIDEO_FORMAT_INFO_IS_LE (format));
-}
-
 void
 gst_std_field_check_push (GstStdFieldCheck *self, GstBuffer *buffer)
 {
-  const guint component = GST_VIDEO_INFO_IS_RGB (&self->info) ? 1 : 0;
   GstVideoFrame frame;
   StdScan scan;
 
@@ -92,10 +81,9 @@ gst_std_field_check_push (GstStdFieldCheck *self, GstBuffer *buffer)
           (GST_BUFFER_FLAG_GAP | GST_BUFFER_FLAG_CORRUPTED) ||
       !gst_video_frame_map (&frame, &self->info, buffer, GST_MAP_READ))
     return;
+  const GstStdLuma luma = gst_std_pixels_get_luma (&frame);
   scan = std_field_order_push (self->analysis, GST_BUFFER_OFFSET (buffer),
-      first_sample (&frame, component),
-      GST_VIDEO_FRAME_COMP_PSTRIDE (&frame, component),
-      GST_VIDEO_FRAME_COMP_STRIDE (&frame, component));
+      luma.samples, luma.step, luma.stride);
   gst_video_frame_unmap (&frame);
 
   if (scan != STD_SCAN_UNKNOWN) {

@@ -30,6 +30,7 @@ struct GstStdRecovery {
   /* Under the binding's lock. */
   StdWatchdog watchdog;
   GstStdMessageQueue messages;
+  GPtrArray *released;
   StdNode *node; /* while the stream runs */
   guint port, generation;
   gboolean has_events;
@@ -113,7 +114,8 @@ gst_std_recovery_new (GstElement *element, StdRole role,
 
   *self = (GstStdRecovery){ element, role, funcs, user_data,
     gst_std_binding_new (role, on_release, self), .poll = gst_poll_new (TRUE),
-    .pollfd = GST_POLL_FD_INIT, .events = GST_POLL_FD_INIT };
+    .pollfd = GST_POLL_FD_INIT, .events = GST_POLL_FD_INIT,
+    .released = g_ptr_array_new () };
   g_mutex_init (&self->polling);
   return self;
 }
@@ -122,6 +124,7 @@ void
 gst_std_recovery_free (GstStdRecovery *self)
 {
   gst_std_binding_free (self->binding);
+  g_ptr_array_unref (self->released);
   gst_poll_free (self->poll);
   g_mutex_clear (&self->polling);
   g_free (self);
@@ -145,6 +148,12 @@ gst_std_recovery_get_messages (GstStdRecovery *self)
   return &self->messages;
 }
 
+GPtrArray *
+gst_std_recovery_get_released (GstStdRecovery *self)
+{
+  return self->released;
+}
+
 gpointer
 gst_std_recovery_get_user_data (const GstStdRecovery *self)
 {
@@ -161,10 +170,14 @@ void
 gst_std_recovery_unlock (GstStdRecovery *self)
 {
   GstStdMessageQueue messages = self->messages;
+  gsize n_buffers;
+  g_autofree gpointer *buffers = g_ptr_array_steal (self->released, &n_buffers);
 
   self->messages = (GstStdMessageQueue){ 0 };
   gst_std_binding_unlock (self->binding);
   gst_std_message_queue_post (&messages, self->element);
+  for (gsize i = 0; i < n_buffers; i++)
+    gst_buffer_unref (buffers[i]);
 }
 
 void
@@ -227,6 +240,12 @@ gst_std_recovery_fail (GstStdRecovery *self, const GError *error)
   gst_std_recovery_wake (self);
 }
 
+void
+gst_std_recovery_picture (GstStdRecovery *self, gint64 now, gboolean is_picture)
+{
+  std_watchdog_picture (&self->watchdog, now, is_picture);
+}
+
 StdSignalState
 gst_std_recovery_frame (GstStdRecovery *self, gint64 now)
 {
@@ -253,6 +272,10 @@ static void
 read_status (GstStdRecovery *self, gint64 now)
 {
   const gboolean output = std_role_is_output (self->role);
+  const gboolean before = self->watchdog.status;
+  const GstStdRecovery *partner = gst_std_binding_get_partner (self->binding);
+  const GstStdRecovery *video =
+      partner && std_role_is_vbi (self->role) ? partner : self;
   g_autoptr (GError) error = NULL;
   StdPort port;
 
@@ -262,10 +285,14 @@ read_status (GstStdRecovery *self, gint64 now)
     gst_std_recovery_fail (self, error);
     return;
   }
-  if (!output && port.has_signal != self->watchdog.status)
-    GST_DEBUG_OBJECT (self->element, "The input reports %s signal",
-        port.has_signal ? "a" : "no");
-  std_watchdog_status (&self->watchdog, now, output || port.has_signal);
+  if (!port.has_signal &&
+      std_driver_of (self->node)->signal == STD_DRIVER_SIGNAL_QUERYSTD)
+    std_watchdog_unlocked (&self->watchdog, now, &video->watchdog);
+  else
+    std_watchdog_status (&self->watchdog, now, port.has_signal);
+  if (self->watchdog.status != before)
+    GST_DEBUG_OBJECT (
+        self->element, "The input has %s signal", before ? "no" : "a");
   if (std_media_must_restart_for_signal (self->node)) {
     GST_DEBUG_OBJECT (self->element, "Stopping to look for a signal");
     gst_std_recovery_stop (self, 0);
@@ -292,8 +319,7 @@ describe_outage (const GstStdRecovery *self)
   if (std_role_is_output (self->role))
     return "has stopped taking frames";
   if (!self->watchdog.status)
-    return self->node && self->watchdog.state == STD_WATCHDOG_FLOWING &&
-            std_driver_of (self->node)->signal == STD_DRIVER_SIGNAL_QUERYSTD
+    return self->watchdog.unlocked && std_role_is_vbi (self->role)
         ? "has no signal on its input, or one without colour"
         : "has no signal on its input";
   if (self->watchdog.state == STD_WATCHDOG_STOPPED)
@@ -326,6 +352,17 @@ report_signal (GstStdRecovery *self)
           "v4l2std-signal", "present", G_TYPE_BOOLEAN, FALSE, NULL));
   gst_std_message_queue_info (
       &self->messages, self->element, "Waiting for a signal: %s", cause);
+}
+
+static void
+report_colour (GstStdRecovery *self)
+{
+  g_autofree char *device = gst_std_binding_describe (self->binding);
+
+  gst_std_message_queue_warning (&self->messages, self->element,
+      "%s gives a picture, but finds no colour in it. Unless the tape is black "
+      "and white, set \"norm\" to its colour system.",
+      device);
 }
 
 static void
@@ -369,6 +406,9 @@ gst_std_recovery_serve (GstStdRecovery *self, gint64 now, gint64 *deadline)
         break;
       case STD_ACTION_REPORT_SIGNAL:
         report_signal (self);
+        break;
+      case STD_ACTION_REPORT_COLOUR:
+        report_colour (self);
         break;
       case STD_ACTION_RECONNECT:
         GST_LOG_OBJECT (self->element, "Looking for the unplugged device");

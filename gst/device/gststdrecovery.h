@@ -35,11 +35,15 @@ GstStdRecovery *gst_std_recovery_new (GstElement *element, StdRole role,
     const GstStdRecoveryFuncs *funcs, gpointer user_data);
 void gst_std_recovery_free (GstStdRecovery *self);
 
-/* Owned by @self. The getters need no lock, but the watchdog and the message
- * queue do. */
+/* Owned by @self. The getters need no lock, but what they return
+ * does, except for the binding. */
 GstStdBinding *gst_std_recovery_get_binding (GstStdRecovery *self);
 const StdWatchdog *gst_std_recovery_get_watchdog (GstStdRecovery *self);
 GstStdMessageQueue *gst_std_recovery_get_messages (GstStdRecovery *self);
+
+/* Takes the GstBuffers of other elements, to unref them once the lock is
+ * dropped: the last unref runs their pool's or the application's code. */
+GPtrArray *gst_std_recovery_get_released (GstStdRecovery *self);
 
 /* The user data given for @self. A binding's user data is its GstStdRecovery,
  * so this turns gst_std_binding_get_partner() into the partner's owner. NULL
@@ -50,7 +54,8 @@ gpointer gst_std_recovery_get_user_data (const GstStdRecovery *self);
  * them the format. */
 guint gst_std_recovery_get_generation (const GstStdRecovery *self);
 
-/* Drops the binding's lock, and posts the queued messages. */
+/* Drops the binding's lock, posts the queued messages and unrefs the released
+ * buffers. */
 void gst_std_recovery_unlock (GstStdRecovery *self);
 
 /* For READY to PAUSED, and for the way back, which stops the stream. */
@@ -67,6 +72,10 @@ void gst_std_recovery_stop (GstStdRecovery *self, gint64 delay);
 
 /* The stream broke or did not start. It is stopped, and will be retried. */
 void gst_std_recovery_fail (GstStdRecovery *self, const GError *error);
+
+/* As std_watchdog_picture(). */
+void gst_std_recovery_picture (
+    GstStdRecovery *self, gint64 now, gboolean is_picture);
 
 /* The driver returned a buffer at @now. */
 StdSignalState gst_std_recovery_frame (GstStdRecovery *self, gint64 now);

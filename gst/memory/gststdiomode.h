@@ -25,6 +25,13 @@ gst_std_io_mode_is_dmabuf (GstStdIoMode mode)
   return mode == GST_STD_IO_DMABUF || mode == GST_STD_IO_DMABUF_IMPORT;
 }
 
+/* Whether the driver can be given another element's buffers. */
+static inline gboolean
+gst_std_io_mode_can_import (GstStdIoMode mode)
+{
+  return mode == GST_STD_IO_USERPTR || mode == GST_STD_IO_DMABUF_IMPORT;
+}
+
 /* For the modes with a queue. */
 enum v4l2_memory gst_std_io_mode_memory (GstStdIoMode mode);
 

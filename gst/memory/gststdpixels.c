@@ -135,3 +135,16 @@ gst_std_pixels_paint_black (GstVideoFrame *frame)
         frame->info.stride, frame->info.chroma_site, (gint) y, width);
   }
 }
+
+GstStdLuma
+gst_std_pixels_get_luma (const GstVideoFrame *frame)
+{
+  const GstVideoFormatInfo *format = frame->info.finfo;
+  const guint component = GST_VIDEO_FORMAT_INFO_IS_RGB (format) ? 1 : 0;
+  const gboolean words = GST_VIDEO_FORMAT_INFO_DEPTH (format, component) != 8;
+
+  return (GstStdLuma){ GST_VIDEO_FRAME_COMP_DATA (frame, component) +
+        (words && GST_VIDEO_FORMAT_INFO_IS_LE (format)),
+    GST_VIDEO_FRAME_COMP_PSTRIDE (frame, component),
+    GST_VIDEO_FRAME_COMP_STRIDE (frame, component) };
+}

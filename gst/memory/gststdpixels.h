@@ -28,3 +28,12 @@ void gst_std_pixels_paint_black (GstVideoFrame *frame);
 /* The rows of @plane in one buffer, and the bytes of picture in each. */
 guint gst_std_plane_rows (const GstVideoInfo *info, guint plane);
 gsize gst_std_plane_row_size (const GstVideoInfo *info, guint plane);
+
+/* The most significant byte of each pixel's luma, or of its green. */
+typedef struct {
+  const guint8 *samples;
+  guint step; /* bytes from pixel to pixel */
+  gsize stride;
+} GstStdLuma;
+
+GstStdLuma gst_std_pixels_get_luma (const GstVideoFrame *frame);

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "memory/gststdpool.h"
 
+#include "common/video/content.h"
+#include "memory/gststdpixels.h"
+
 struct _GstStdPool {
   GstBufferPool parent;
 
@@ -26,6 +29,28 @@ gst_std_layout_add_meta (const GstStdLayout *layout, GstBuffer *buffer)
         copy.format, copy.width, copy.height, copy.n_planes, copy.offsets,
         copy.strides);
   }
+}
+
+gboolean
+gst_std_layout_shows_picture (const GstStdLayout *layout, GstBuffer *buffer)
+{
+  GstVideoFrame frame;
+  GstVideoInfo info;
+  gboolean shows;
+
+  if (layout->format == GST_VIDEO_FORMAT_UNKNOWN ||
+      !gst_video_info_set_format (
+          &info, layout->format, layout->width, layout->height) ||
+      !gst_video_frame_map (&frame, &info, buffer, GST_MAP_READ))
+    return FALSE;
+
+  /* A single field has only half the layout's rows. */
+  const GstStdLuma luma = gst_std_pixels_get_luma (&frame);
+  shows = std_content_is_picture (luma.samples, luma.step, luma.stride,
+      layout->width,
+      MIN (layout->height, layout->shape.sizes[0] / luma.stride));
+  gst_video_frame_unmap (&frame);
+  return shows;
 }
 
 static GstFlowReturn

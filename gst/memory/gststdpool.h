@@ -28,6 +28,11 @@ GstStdLayout gst_std_layout_plain (gsize size);
 /* Describes the picture in @buffer, if @layout is that of a picture. */
 void gst_std_layout_add_meta (const GstStdLayout *layout, GstBuffer *buffer);
 
+/* As std_content_is_picture(), for a @buffer in @layout. FALSE if that is not
+ * raw video. */
+gboolean gst_std_layout_shows_picture (
+    const GstStdLayout *layout, GstBuffer *buffer);
+
 /* The pool is configured and inactive. */
 GstStdPool *gst_std_pool_new (
     GstStdAllocator *allocator, const GstStdLayout *layout);

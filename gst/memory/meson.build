@@ -3,6 +3,7 @@ plugin_sources += files(
   'gststddmabufs.c',
   'gststddmadrm.c',
   'gststdimporter.c',
+  'gststdimportpool.c',
   'gststdiomode.c',
   'gststdpixels.c',
   'gststdpool.c',

@@ -111,9 +111,9 @@ gst_std_output_device_new (GstElement *element, StdRole role,
     .spec = { .sink_buffers = gst_std_sink_buffers_new (),
         .copy = funcs->copy,
         .user_data = user_data,
-        .element = element,
-        .released = g_ptr_array_new () } };
+        .element = element } };
   self->binding = gst_std_recovery_get_binding (self->recovery);
+  self->spec.released = gst_std_recovery_get_released (self->recovery);
   return self;
 }
 
@@ -121,7 +121,6 @@ void
 gst_std_output_device_free (GstStdOutputDevice *self)
 {
   gst_std_recovery_free (self->recovery);
-  g_ptr_array_unref (self->spec.released);
   gst_object_unref (self->spec.sink_buffers);
   gst_object_unref (self->clock);
   g_free (self);
@@ -300,8 +299,7 @@ adapt_to_upstream (GstStdOutputDevice *self, GstBuffer *buffer)
 
   self->import = import ? IMPORT_CHOSEN : IMPORT_DECLINED;
   if (meta && self->format.direct &&
-      (import || mode == GST_STD_IO_USERPTR ||
-          mode == GST_STD_IO_DMABUF_IMPORT)) {
+      (import || gst_std_io_mode_can_import (mode))) {
     for (guint i = 0; i < meta->n_planes; i++) {
       self->strides[i] = MAX (meta->stride[i], 0);
       other_strides |= meta->stride[i] != self->format.layout.strides[i];
@@ -547,14 +545,9 @@ void
 gst_std_output_device_unlock (GstStdOutputDevice *self)
 {
   const gboolean notify = self->standard_changed;
-  gsize n_buffers;
-  g_autofree gpointer *buffers =
-      g_ptr_array_steal (self->spec.released, &n_buffers);
 
   self->standard_changed = FALSE;
   gst_std_recovery_unlock (self->recovery);
-  for (gsize i = 0; i < n_buffers; i++)
-    gst_buffer_unref (buffers[i]);
   if (notify)
     g_object_notify (G_OBJECT (self->element), "current-norm");
 }

@@ -351,6 +351,20 @@ GST_START_TEST (an_imported_dmabuf_is_never_replaced_by_a_copy)
 }
 GST_END_TEST
 
+GST_START_TEST (imported_planes_need_a_video_meta)
+{
+  g_autoptr (Rig) rig = rig_new ("generic,mplane,formats=NM12",
+      "stdsrc name=src io-mode=dmabuf-import ! fakesink name=sink");
+  g_autoptr (GstBufferPool) pool = memfd_pool_new (PAL_SIZE);
+
+  memfd_pool_set_planes (pool, 2);
+  rig_answer_allocation (rig, "sink", TRUE, pool);
+  rig_expect_error (rig, "several planes and no GstVideoMeta", "io-mode", NULL);
+  rig_stop_anyhow (rig);
+  assert_equals_int (rig->src.shots->len, 0);
+}
+GST_END_TEST
+
 void
 add_buffer_tests (Suite *suite)
 {
@@ -362,6 +376,7 @@ add_buffer_tests (Suite *suite)
       the_cache_is_left_uncleaned_only_where_nobody_can_have_written, 0,
       G_N_ELEMENTS (cache_users));
   tcase_add_test (tcase, an_imported_dmabuf_is_never_replaced_by_a_copy);
+  tcase_add_test (tcase, imported_planes_need_a_video_meta);
   tcase_add_test (tcase, steady_capture_maps_nothing_anew);
   tcase_add_loop_test (tcase, padding_is_copied_out_only_without_video_meta, 0,
       G_N_ELEMENTS (paddings));

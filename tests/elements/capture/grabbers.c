@@ -45,6 +45,23 @@ GST_START_TEST (a_lost_signal_shows_in_the_detected_standard)
 }
 GST_END_TEST
 
+GST_START_TEST (a_tape_without_colour_has_a_signal_until_it_ends)
+{
+  g_autofree char *card = g_strconcat (querystd_cards[__i__],
+      ",colour-unlocked,on-loss=frames,norm=PAL,signal=PAL,@75,signal=none,for="
+      "50",
+      NULL);
+  g_autoptr (Rig) rig =
+      rig_new (card, "stdsrc name=src no-signal=drop ! fakesink");
+
+  rig_run (rig, 12);
+  rig_assert_signals (rig, &rig->src, "01");
+  track_assert_numbers (&rig->src);
+  assert_equals_uint64 (track_stat (&rig->src, "lost"), 50);
+  assert_equals_uint64 (track_stat (&rig->src, "lost-no-signal"), 50);
+}
+GST_END_TEST
+
 static const struct {
   const char *fault, *properties;
   guint first, lost, surplus;
@@ -238,6 +255,8 @@ add_grabber_tests (Suite *suite)
 
   tcase_add_loop_test (tcase, a_lost_signal_shows_in_the_detected_standard, 0,
       G_N_ELEMENTS (querystd_cards));
+  tcase_add_loop_test (tcase, a_tape_without_colour_has_a_signal_until_it_ends,
+      0, G_N_ELEMENTS (querystd_cards));
   tcase_add_loop_test (tcase, the_last_picture_before_a_loss_keeps_its_number,
       0, G_N_ELEMENTS (held_back));
   tcase_add_test (

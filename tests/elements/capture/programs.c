@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What programs do with a source: pause it, listen to it, and relink it. */
+#include "memfd-pool.h"
 #include "rig.h"
 
 GST_START_TEST (a_pause_can_be_followed_at_once_by_play)
@@ -26,8 +27,9 @@ GST_END_TEST
 
 /* Takes the card's lock and the element's, so it hangs if either is held. */
 static void
-use_the_card (Rig *rig)
+use_the_card (gpointer data)
 {
+  const Rig *rig = data;
   g_autoptr (GstElement) other =
       gst_object_ref_sink (gst_element_factory_make ("vbisrc", NULL));
   gint fill;
@@ -73,6 +75,31 @@ GST_START_TEST (no_handler_runs_under_a_lock)
   rig_run (rig, 7);
   rig_assert_signals (rig, &rig->src, "0101");
   assert_equals_int (rig->src.n_caps, 2);
+}
+GST_END_TEST
+
+/* The change of standard is made by vbisrc, whose thread then stops the video.
+ */
+GST_START_TEST (downstreams_pool_is_not_called_under_a_lock)
+{
+  g_autoptr (GstBufferPool) pool = memfd_pool_new (720 * 576 * 2);
+  g_autoptr (Rig) rig = rig_new (
+      "generic,signal=follow,@5,bytesused=empty,for=1,@8,fail=DQBUF:EIO,"
+      "@12,fail=QBUF:EIO,@16,queue-error,@24,unplug,for=5",
+      "stdsrc name=src io-mode=%s ! fakesink name=sink vbisrc name=vbi ! "
+      "fakesink",
+      __i__ ? "userptr" : "dmabuf-import");
+
+  memfd_pool_watch (pool, use_the_card, rig);
+  rig_answer_allocation (rig, "sink", FALSE, pool);
+  rig_play (rig, 2);
+  g_object_set (rig->vbi.element, "standard", "SECAM", NULL);
+  rig_run (rig, 0.5);
+  memfd_pool_watch (pool, NULL, NULL);
+  fail_unless (track_stat (&rig->src, "restarts") >= 3);
+  fail_unless (LAST_SHOT (rig->src)->dmabuf &&
+      LAST_SHOT (rig->src)->pts > 2300 * GST_MSECOND);
+  fail_if (gst_buffer_pool_is_active (pool));
 }
 GST_END_TEST
 
@@ -241,6 +268,8 @@ add_program_tests (Suite *suite)
 
   tcase_add_test (tcase, a_pause_can_be_followed_at_once_by_play);
   tcase_add_test (tcase, no_handler_runs_under_a_lock);
+  tcase_add_loop_test (
+      tcase, downstreams_pool_is_not_called_under_a_lock, 0, 2);
   tcase_add_test (tcase, a_standard_that_prepare_format_changes_is_noticed);
   tcase_add_loop_test (tcase, signal_and_current_norm_notify, 0, 2);
   tcase_add_loop_test (tcase, a_removed_muxer_no_longer_blocks_a_new_standard,

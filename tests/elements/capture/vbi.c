@@ -255,6 +255,41 @@ GST_START_TEST (the_combiner_puts_each_caption_on_its_own_frame)
 }
 GST_END_TEST
 
+static void
+count_slicers (GstDebugCategory *category, GstDebugLevel level,
+    const char *file, const char *function, gint line, GObject *object,
+    GstDebugMessage *message, gpointer count)
+{
+  if (g_str_has_prefix (gst_debug_message_get (message), "new slicer"))
+    g_atomic_int_inc ((gint *) count);
+}
+
+static const struct {
+  const char *fault;
+  gint slicers;
+} restarts[] = { { "queue-error", 1 }, { "unplug,for=5", 1 },
+  { "signal=NTSC", 2 } };
+
+/* Tape recovery's training is in the slicer, and shows only in the log. */
+GST_START_TEST (the_slicer_lasts_as_long_as_the_layout)
+{
+  g_autofree char *card =
+      g_strconcat ("generic,signal=PAL,@10,", restarts[__i__].fault, NULL);
+  g_autoptr (Rig) rig = rig_new (card,
+      "vbisrc name=vbi slicer=software ! application/x-vbi-sliced ! fakesink");
+  gint slicers = 0;
+
+  gst_debug_remove_log_function (gst_debug_log_default);
+  gst_debug_add_log_function (count_slicers, &slicers, NULL);
+  gst_debug_set_threshold_from_string ("v4l2std*:DEBUG,vbi*:DEBUG", TRUE);
+  rig_run (rig, 2);
+  gst_debug_set_threshold_from_string ("", TRUE);
+  gst_debug_remove_log_function (count_slicers);
+  assert_equals_uint64 (track_stat (&rig->vbi, "restarts"), 1);
+  assert_equals_int (slicers, restarts[__i__].slicers);
+}
+GST_END_TEST
+
 void
 add_vbi_tests (Suite *suite)
 {
@@ -270,6 +305,8 @@ add_vbi_tests (Suite *suite)
   tcase_add_loop_test (tcase, video_and_vbi_agree_whichever_starts_first, 0,
       G_N_ELEMENTS (agreements));
   tcase_add_test (tcase, video_restarts_on_a_card_that_is_busy_with_vbi);
+  tcase_add_loop_test (tcase, the_slicer_lasts_as_long_as_the_layout, 0,
+      G_N_ELEMENTS (restarts));
   tcase_add_loop_test (tcase, the_combiner_puts_each_caption_on_its_own_frame,
       0, G_N_ELEMENTS (pairings));
 }

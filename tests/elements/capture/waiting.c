@@ -72,6 +72,35 @@ GST_START_TEST (a_card_that_is_silent_in_the_wrong_standard_is_tried_in_both)
 }
 GST_END_TEST
 
+static const char *const colourless[] = {
+  "em28xx-tvp5150,norm=PAL,signal=none,on-loss=frames,@100,signal=PAL",
+  "em28xx-tvp5150,norm=PAL,signal=none,on-loss=stop,@100,signal=PAL",
+  "em28xx-tvp5150,norm=NTSC,signal=none,on-loss=frames,@100,signal=PAL",
+};
+
+GST_START_TEST (a_black_and_white_tape_ends_the_wait)
+{
+  g_autofree char *card =
+      g_strconcat (colourless[__i__], ",@0,colour-unlocked", NULL);
+  g_autoptr (Rig) rig = rig_new (card,
+      SOURCE
+      "no-signal=error ! matroskamux ! fakesink vbisrc name=vbi ! fakesink");
+
+  rig_play (rig, 5);
+  assert_equals_int (rig->src.n_caps, 0);
+  rig_run (rig, 10);
+  assert_caps (rig->src.caps, PAL_PICTURE);
+  track_assert_numbers (&rig->src);
+  fail_unless (SHOT (rig->src, 0)->mark.frame <= (__i__ < 2 ? 125 : 200),
+      "It starts at %u", SHOT (rig->src, 0)->mark.frame);
+  assert_equals_uint64 (track_stat (&rig->src, "lost"), 0);
+  assert_equals_int (track_count_flagged (&rig->src, GST_BUFFER_FLAG_GAP), 0);
+  assert_equals_int (track_count_flagged (&rig->vbi, GST_BUFFER_FLAG_GAP), 0);
+  assert_equals_int (rig_count (rig, GST_MESSAGE_WARNING, NULL), 1);
+  assert_equals_int (rig_count (rig, GST_MESSAGE_WARNING, "no colour"), 1);
+}
+GST_END_TEST
+
 GST_START_TEST (a_signal_that_is_there_costs_ten_frames)
 {
   g_autoptr (Rig) rig =
@@ -174,6 +203,8 @@ add_waiting_tests (Suite *suite)
       G_N_ELEMENTS (tapes));
   tcase_add_loop_test (tcase,
       a_card_that_is_silent_in_the_wrong_standard_is_tried_in_both, 0, 2);
+  tcase_add_loop_test (tcase, a_black_and_white_tape_ends_the_wait, 0,
+      G_N_ELEMENTS (colourless));
   tcase_add_test (tcase, a_signal_that_is_there_costs_ten_frames);
   tcase_add_test (
       tcase, captions_are_asked_for_only_once_the_standard_is_known);

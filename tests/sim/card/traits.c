@@ -54,6 +54,7 @@ static const Option options[] = {
   { TRAIT (reset_norm), TEXT, "NTSC-M", sim_norm_check },
   { TRAIT (querystd), CHOICE, "none exact lines all colour locked-lines" },
   { TRAIT (querystd_busy), SWITCH },
+  { TRAIT (colour_unlocked), SWITCH },
   { TRAIT (querystd_time), DURATION },
   { TRAIT (s_std), CHOICE,
       "free alloc alloc-always alloc-size run run-always ignored" },

@@ -171,7 +171,7 @@ typedef struct {
   /* Inputs and standards */
   const char *inputs, *norm, *signal, *reset_norm, *timings;
   gint64 standards, signal_input, querystd, querystd_busy, s_std;
-  gint64 querystd_time, status, flap, on_loss, events;
+  gint64 querystd_time, colour_unlocked, status, flap, on_loss, events;
   gint64 input_list, h_lock_inverted, audio_inputs, mute;
 
   /* Formats */

@@ -168,7 +168,9 @@ querystd (SimFile *file, void *arg)
     return -EBUSY;
 
   *id = offered (device);
-  if (traits->querystd == SIM_QUERYSTD_EXACT)
+  if (traits->colour_unlocked)
+    *id = 0;
+  else if (traits->querystd == SIM_QUERYSTD_EXACT)
     *id &= present ? wire->std : 0;
   else if (traits->querystd == SIM_QUERYSTD_COLOUR)
     *id &= !present                                       ? 0

@@ -7,6 +7,7 @@ int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
+  add_content_tests ();
   add_decision_tests ();
   add_driver_tests ();
   add_field_order_tests ();

@@ -1,6 +1,6 @@
 test('device',
-  executable('test-device', 'decisions.c', 'drivers.c', 'field-order.c',
-    'main.c', 'watchdog.c',
+  executable('test-device', 'content.c', 'decisions.c', 'drivers.c',
+    'field-order.c', 'main.c', 'watchdog.c',
     dependencies: common_dep),
   protocol: 'tap',
   suite: 'unit')
