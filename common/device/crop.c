@@ -53,6 +53,27 @@ std_selection_set (
   return exchange (node, role, VIDIOC_S_SELECTION, target, rect);
 }
 
+gboolean
+std_selection_place (const StdNode *node, StdRole role, guint32 target,
+    const struct v4l2_rect *wanted)
+{
+  const guint32 whole = target == V4L2_SEL_TGT_CROP
+      ? V4L2_SEL_TGT_CROP_DEFAULT
+      : V4L2_SEL_TGT_COMPOSE_DEFAULT;
+  struct v4l2_rect rect = { 0 };
+
+  if (std_selection_get (node, role, whole, &rect)) {
+    rect.left =
+        CLAMP ((gint64) rect.left + wanted->left, G_MININT32, G_MAXINT32);
+    rect.top = CLAMP ((gint64) rect.top + wanted->top, G_MININT32, G_MAXINT32);
+    rect.width = wanted->width ? wanted->width : rect.width;
+    rect.height = wanted->height ? wanted->height : rect.height;
+    if (std_selection_set (node, role, target, &rect))
+      return TRUE;
+  }
+  return !wanted->left && !wanted->top && !wanted->width && !wanted->height;
+}
+
 static double
 shape_of (const StdCrop *crop)
 {

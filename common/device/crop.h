@@ -22,6 +22,12 @@ gboolean std_selection_get (
 gboolean std_selection_set (
     const StdNode *node, StdRole role, guint32 target, struct v4l2_rect *rect);
 
+/* Sets V4L2_SEL_TGT_CROP or V4L2_SEL_TGT_COMPOSE to @wanted within its default,
+ * a side of 0 being the default's. Even a zeroed @wanted is set, as a driver
+ * keeps the last program's rectangle, but only another one can fail. */
+gboolean std_selection_place (const StdNode *node, StdRole role, guint32 target,
+    const struct v4l2_rect *wanted);
+
 /* The uncropped picture of @standard. The driver's idea of the pixel aspect
  * counts only where it gives a picture of a believable shape. */
 void std_crop_read (const StdNode *node, StdRole role,

@@ -328,3 +328,17 @@ std_format_set_rate (const StdNode *node, StdRole role, StdFraction wanted)
   }
   return rate_of (*period);
 }
+
+/* A device that presents itself as a webcam says sRGB of television too. */
+StdFormat
+std_format_with_true_colours (
+    const StdFormat *format, const StdStandard *standard)
+{
+  StdFormat result = *format;
+
+  if (standard->stated && format->colorspace == V4L2_COLORSPACE_SRGB) {
+    result.colorspace = V4L2_COLORSPACE_SMPTE170M;
+    result.transfer = V4L2_XFER_FUNC_709;
+  }
+  return result;
+}

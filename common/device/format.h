@@ -54,6 +54,10 @@ gboolean std_format_try (
 gboolean std_format_set (
     const StdNode *node, StdRole role, StdFormat *format, GError **error);
 
+/* @format as it should be labelled under @standard. */
+StdFormat std_format_with_true_colours (
+    const StdFormat *format, const StdStandard *standard);
+
 /* An array of StdSizeRange: those enumerated, or else the limits found by
  * trying. */
 GArray *std_format_sizes (const StdNode *node, StdRole role, guint32 fourcc);

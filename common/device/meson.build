@@ -8,6 +8,7 @@ common_sources += files(
   'event.c',
   'field.c',
   'format.c',
+  'geometry.c',
   'node.c',
   'norm.c',
   'port.c',

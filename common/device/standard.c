@@ -92,6 +92,12 @@ from_description (
   return TRUE;
 }
 
+char *
+std_fraction_to_string (StdFraction fraction)
+{
+  return fraction.n ? g_strdup_printf ("%d/%d", fraction.n, fraction.d) : NULL;
+}
+
 gboolean
 std_standard_from_analog (
     StdStandard *standard, const struct v4l2_standard *description)
@@ -233,6 +239,16 @@ std_standard_equal (const StdStandard *a, const StdStandard *b)
       std_standard_same_picture (a, b);
 }
 
+guint64
+std_standard_key (const StdStandard *standard)
+{
+  const guint64 tens_of_microseconds = std_standard_period (standard) / 10000;
+
+  return standard->id ^
+      ((guint64) standard->width << 48 | (guint64) standard->height << 32 |
+          tens_of_microseconds);
+}
+
 gint64
 std_standard_period (const StdStandard *standard)
 {
@@ -255,6 +271,16 @@ std_standard_choose (const GArray *offered, v4l2_std_id current,
     return STD_DETECTED_SAME;
   *found = *entry;
   return STD_DETECTED_OTHER;
+}
+
+void
+std_standard_guess (const GArray *offered, v4l2_std_id preferred,
+    v4l2_std_id standards, StdStandard *found)
+{
+  std_standard_from_id (found,
+      preferred & standards ? preferred
+                            : standards & (V4L2_STD_PAL | V4L2_STD_NTSC),
+      offered);
 }
 
 char *

@@ -34,6 +34,9 @@ StdFraction std_fraction (guint64 n, guint64 d);
  * numerator of 0. Leaves @fraction alone if it fails. */
 gboolean std_fraction_parse (const char *text, StdFraction *fraction);
 
+/* The reverse: "16/11", or NULL for a numerator of 0. */
+char *std_fraction_to_string (StdFraction fraction);
+
 /* From a driver's description, whose name, period and lines may be missing or
  * nonsense. FALSE when neither they nor the id tell what the picture is. */
 gboolean std_standard_from_analog (
@@ -54,6 +57,9 @@ gboolean std_standard_same_picture (const StdStandard *a, const StdStandard *b);
 /* Whether both are the same setting of the device. */
 gboolean std_standard_equal (const StdStandard *a, const StdStandard *b);
 
+/* A number that is the same for two readings of one signal. */
+guint64 std_standard_key (const StdStandard *standard);
+
 /* The length of a frame in ns, or 0 with STD_SIGNAL_FREE. */
 gint64 std_standard_period (const StdStandard *standard);
 
@@ -68,6 +74,11 @@ typedef enum {
  * @found is the entry of @offered (an array of StdStandard) to change to. */
 StdDetection std_standard_choose (const GArray *offered, v4l2_std_id current,
     v4l2_std_id detected, StdStandard *found);
+
+/* The likeliest entry of @offered among @standards, which are those of 525 or
+ * of 625 lines: @preferred if that is one of them. */
+void std_standard_guess (const GArray *offered, v4l2_std_id preferred,
+    v4l2_std_id standards, StdStandard *found);
 
 /* The names in @standards, with commas between them, or "none". */
 char *std_standard_names (const GArray *standards);

@@ -67,6 +67,22 @@ std_tuning_copy (const StdTuning *tuning)
   return *tuning;
 }
 
+const StdStandard *
+std_tuning_next_other (const StdTuning *tuning, guint *position)
+{
+  const StdStandard *offered = (const StdStandard *) tuning->offered->data;
+
+  while (*position < tuning->offered->len) {
+    const StdStandard *entry = &offered[(*position)++], *first = offered;
+
+    while (first < entry && !std_standard_same_picture (first, entry))
+      first++;
+    if (first == entry && !std_standard_same_picture (entry, &tuning->standard))
+      return entry;
+  }
+  return NULL;
+}
+
 gboolean
 std_tuning_find (const StdTuning *tuning, const StdNode *node, v4l2_std_id id,
     const char *name, StdStandard *standard, GError **error)

@@ -25,6 +25,11 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (StdTuning, std_tuning_clear)
 /* A copy that shares the list, which never changes. */
 StdTuning std_tuning_copy (const StdTuning *tuning);
 
+/* Iterates over the offered standards whose picture is not the current one's,
+ * giving the first with each picture and then NULL. @position starts at 0. */
+const StdStandard *std_tuning_next_other (
+    const StdTuning *tuning, guint *position);
+
 /* The standard for a user's @id or, if that is 0, for the entry called @name in
  * any letter case. An error lists what the port offers. */
 gboolean std_tuning_find (const StdTuning *tuning, const StdNode *node,

@@ -60,8 +60,8 @@ exchange (const StdNode *node, StdVbiFormatCall call,
   return code == 0 || std_node_fail (node, code, calls[call].action, error);
 }
 
-gboolean
-std_vbi_raw_format (const StdNode *node, StdRole role, StdVbiFormatCall call,
+static gboolean
+exchange_raw (const StdNode *node, StdRole role, StdVbiFormatCall call,
     struct v4l2_vbi_format *format, GError **error)
 {
   struct v4l2_format raw = { .type = std_vbi_buffer_type (role, FALSE),
@@ -71,6 +71,18 @@ std_vbi_raw_format (const StdNode *node, StdRole role, StdVbiFormatCall call,
     return FALSE;
   *format = raw.fmt.vbi;
   return TRUE;
+}
+
+gboolean
+std_vbi_raw_layout (const StdNode *node, StdRole role, StdVbiFormatCall call,
+    guint lines, StdVbiLayout *layout, GError **error)
+{
+  struct v4l2_vbi_format format = { 0 };
+
+  if (call != STD_VBI_FORMAT_GET)
+    format = std_vbi_layout_to_v4l2 (layout);
+  return exchange_raw (node, role, call, &format, error) &&
+      std_vbi_layout_from_v4l2 (layout, &format, lines, error);
 }
 
 gboolean
@@ -95,16 +107,17 @@ std_vbi_sliced_format (const StdNode *node, StdRole role, StdVbiFormatCall call,
   return TRUE;
 }
 
-gboolean
-std_vbi_default_lines (
-    const StdNode *node, guint extra, struct v4l2_vbi_format *format)
+/* FALSE, changing nothing, for a driver that does not keep a program's lines.
+ */
+static gboolean
+default_lines (const StdNode *node, guint extra, struct v4l2_vbi_format *format)
 {
   const guint count = std_driver_of (node)->vbi_default_lines;
   /* The driver moves a start of 1 to its first line. */
   struct v4l2_vbi_format first = { .start = { 1, 1 }, .count = { 1, 1 } };
 
   if (count == 0 ||
-      !std_vbi_raw_format (
+      !exchange_raw (
           node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_TRY, &first, NULL))
     return FALSE;
   *format = first;
@@ -112,19 +125,31 @@ std_vbi_default_lines (
   return TRUE;
 }
 
+gboolean
+std_vbi_default_layout (const StdNode *node, guint lines, guint extra,
+    StdVbiLayout *layout, GError **error)
+{
+  struct v4l2_vbi_format format;
+
+  if (default_lines (node, extra, &format))
+    return std_vbi_layout_from_v4l2 (layout, &format, lines, error);
+  return std_vbi_raw_layout (
+      node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_GET, lines, layout, error);
+}
+
 void
 std_vbi_reset_lines (const StdNode *node)
 {
   struct v4l2_vbi_format format, current = { 0 };
 
-  if (std_vbi_default_lines (node, 0, &format) &&
-      std_vbi_raw_format (
+  if (default_lines (node, 0, &format) &&
+      exchange_raw (
           node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_GET, &current, NULL) &&
       (current.start[0] != format.start[0] ||
           current.start[1] != format.start[1] ||
           current.count[0] != format.count[0] ||
           current.count[1] != format.count[1]))
-    std_vbi_raw_format (
+    exchange_raw (
         node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_SET, &format, NULL);
 }
 
@@ -138,7 +163,7 @@ std_vbi_check_video_width (const StdNode *node, gboolean mend, GError **error)
   guint32 width;
 
   if (!std_driver_of (node)->vbi_follows_width ||
-      !std_vbi_raw_format (
+      !exchange_raw (
           node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_GET, &vbi, NULL) ||
       !(video = std_discover_again (&node->identity, node->path, role)) ||
       !std_format_get (video, role, &format, NULL))

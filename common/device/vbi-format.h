@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/device/node.h"
+#include "common/vbi/layout.h"
 
 typedef enum {
   STD_VBI_FORMAT_GET,
@@ -18,19 +19,19 @@ guint32 std_vbi_sliced_services (const StdNode *node, StdRole role);
 
 enum v4l2_buf_type std_vbi_buffer_type (StdRole role, gboolean sliced);
 
-/* Each leaves the driver's answer in @format. A driver that cannot try or set
- * answers with the format that it has. */
-gboolean std_vbi_raw_format (const StdNode *node, StdRole role,
-    StdVbiFormatCall call, struct v4l2_vbi_format *format, GError **error);
+/* Each leaves the driver's answer in @layout or @format. A driver that cannot
+ * try or set answers with what it has. @lines is 525 or 625. */
+gboolean std_vbi_raw_layout (const StdNode *node, StdRole role,
+    StdVbiFormatCall call, guint lines, StdVbiLayout *layout, GError **error);
 gboolean std_vbi_sliced_format (const StdNode *node, StdRole role,
     StdVbiFormatCall call, struct v4l2_sliced_vbi_format *format,
     GError **error);
 
-/* For capture. Moves the lines of @format to the driver's default ones, plus
- * @extra in each field, if the driver keeps those that an earlier program set.
- * FALSE, changing nothing, for any other driver. It sets nothing. */
-gboolean std_vbi_default_lines (
-    const StdNode *node, guint extra, struct v4l2_vbi_format *format);
+/* For capture. The driver's layout. If it keeps the lines that an earlier
+ * program set, it has its default ones instead, plus @extra in each field. It
+ * sets nothing. */
+gboolean std_vbi_default_layout (const StdNode *node, guint lines, guint extra,
+    StdVbiLayout *layout, GError **error);
 
 /* For capture. Sets those default lines, unless someone is capturing. */
 void std_vbi_reset_lines (const StdNode *node);

@@ -52,6 +52,9 @@ std_loss_name (StdLoss loss)
     [STD_LOSS_ERROR] = "error",
     [STD_LOSS_RECONFIGURE] = "reconfigure",
     [STD_LOSS_UNPLUGGED] = "unplugged",
+    [STD_LOSS_DRIFT] = "drift",
+    [STD_LOSS_LATE] = "late",
+    [STD_LOSS_UNUSABLE] = "unusable",
   };
 
   return names[loss];

@@ -11,19 +11,31 @@
 
 /* Why a frame is missing. */
 typedef enum {
+  /* Capture only. */
   STD_LOSS_DRIVER, /* it never came, for no reason that shows */
   STD_LOSS_CONSUMER, /* the driver had no buffer for it */
   STD_LOSS_DAMAGED, /* it came empty */
   STD_LOSS_NO_SIGNAL,
+  /* Either direction. */
   STD_LOSS_STALL,
   STD_LOSS_ERROR, /* the stream was restarted after a driver error */
   STD_LOSS_RECONFIGURE, /* or for another standard, input or format */
   STD_LOSS_UNPLUGGED,
+  /* Output only. */
+  STD_LOSS_DRIFT, /* it came in time, but the output had no slot for it */
+  STD_LOSS_LATE,
+  STD_LOSS_UNUSABLE, /* a lone field, or something the driver cannot take */
   STD_N_LOSSES,
 } StdLoss;
 
 /* "no-signal" and so on. */
 const char *std_loss_name (StdLoss loss);
+
+static inline gboolean
+std_loss_applies (StdLoss loss, gboolean output)
+{
+  return output ? loss >= STD_LOSS_STALL : loss <= STD_LOSS_UNPLUGGED;
+}
 
 typedef enum {
   STD_WATCHDOG_STOPPED,

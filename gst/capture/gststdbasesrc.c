@@ -48,7 +48,7 @@ typedef struct {
 
 typedef struct {
   GstStdCaptureDevice *device;
-  GstStdSrcStats *stats;
+  GstStdStats *stats;
   GstStdClock *clock;
   GstStdWorker *worker;
   Streaming streaming;
@@ -85,7 +85,7 @@ gst_std_base_src_get_binding (GstStdBaseSrc *self)
   return gst_std_recovery_get_binding (get_recovery (self));
 }
 
-GstStdSrcStats *
+GstStdStats *
 gst_std_base_src_get_stats (GstStdBaseSrc *self)
 {
   return PRIVATE (self)->stats;
@@ -173,7 +173,7 @@ make_filler (GstStdBaseSrc *self, const GstStdItem *item)
   if (overrun && ++priv->streaming.overrun_fillers == MAX_OVERRUN_FILLERS)
     GST_INFO_OBJECT (self, "Downstream stays too slow to be given fillers");
   if (!item->second_field)
-    gst_std_src_stats_count (priv->stats, GST_STD_COUNT_FILLED);
+    gst_std_stats_count (priv->stats, GST_STD_COUNT_FILLED, 1);
   return buffer;
 }
 
@@ -181,6 +181,7 @@ static GstBuffer *
 make_frame (GstStdBaseSrc *self, GstStdItem *item)
 {
   Streaming *streaming = &PRIVATE (self)->streaming;
+  GstStdStats *stats = PRIVATE (self)->stats;
   const gboolean damaged = item->frames[0].damaged || item->frames[1].damaged;
   const gint64 timestamp = item->frames[0].driver.timestamp;
   GstBuffer *buffer;
@@ -191,14 +192,16 @@ make_frame (GstStdBaseSrc *self, GstStdItem *item)
   if (damaged) {
     GST_DEBUG_OBJECT (
         self, "Frame %" G_GUINT64_FORMAT " is damaged", item->offset);
-    gst_std_src_stats_count (PRIVATE (self)->stats, GST_STD_COUNT_CORRUPTED);
+    gst_std_stats_count (stats, GST_STD_COUNT_CORRUPTED, 1);
   }
   buffer = GST_STD_BASE_SRC_GET_CLASS (self)->process (self, item);
-  if (item->uncounted && item->loss == STD_LOSS_CONSUMER)
-    gst_std_src_stats_lose (PRIVATE (self)->stats, item->loss, item->offset,
-        item->pts, item->duration);
-  else if (item->uncounted)
-    gst_std_src_stats_count (PRIVATE (self)->stats, GST_STD_COUNT_DELIVERED);
+  if (item->uncounted && item->loss == STD_LOSS_CONSUMER) {
+    gst_std_stats_lose (
+        stats, item->loss, item->offset, item->pts, item->duration);
+  } else if (item->uncounted) {
+    gst_std_stats_end_run (stats);
+    gst_std_stats_count (stats, GST_STD_COUNT_DELIVERED, 1);
+  }
   if (!buffer)
     return NULL;
 
@@ -500,15 +503,6 @@ default_get_policy (GstStdBaseSrc *self)
   return (GstStdPolicy){ 0 };
 }
 
-static GstStdStreamFuncs
-get_stream_funcs (GstStdBaseSrc *self)
-{
-  const GstStdBaseSrcClass *klass = GST_STD_BASE_SRC_GET_CLASS (self);
-
-  return (GstStdStreamFuncs){ klass->probe_caps, klass->set_format,
-    klass->configure, klass->get_policy, klass->revert };
-}
-
 static StdFinding
 check_standard (GstElement *element, guint64 *key)
 {
@@ -535,7 +529,7 @@ gst_std_base_src_start (GstBaseSrc *base)
   GstStdBaseSrc *self = GST_STD_BASE_SRC (base);
   GstStdBaseSrcPrivate *priv = PRIVATE (self);
   Streaming *streaming = &priv->streaming;
-  const GstStdStreamFuncs funcs = get_stream_funcs (self);
+  const GstStdStreamFuncs *funcs = &GST_STD_BASE_SRC_GET_CLASS (self)->stream;
   g_autoptr (GstClock) clock =
       gst_std_base_src_provide_clock (GST_ELEMENT (self));
   GstStdSrcNegotiation *negotiation;
@@ -547,17 +541,16 @@ gst_std_base_src_start (GstBaseSrc *base)
   GST_OBJECT_LOCK (self);
   smooth = priv->timestamps == GST_STD_TIMESTAMPS_SMOOTH;
   GST_OBJECT_UNLOCK (self);
-  gst_std_src_stats_reset (priv->stats);
   gst_std_capture_device_begin (priv->device);
   *streaming =
-      (Streaming){ gst_std_src_standard_new (self, &funcs, get_recovery (self)),
+      (Streaming){ gst_std_src_standard_new (self, funcs, get_recovery (self)),
         gst_std_timestamper_new (GST_ELEMENT (self), clock ? priv->clock : NULL,
             priv->stats, smooth),
         gst_caps_new_empty_simple ("timestamp/x-system-monotonic"),
         new_driver_reference (self), .follows_sibling = TRUE };
   gst_std_timestamper_set_discarding (
       streaming->timestamper, gst_std_capture_device_is_waiting (priv->device));
-  negotiation = gst_std_src_negotiation_new (self, &funcs, priv->device,
+  negotiation = gst_std_src_negotiation_new (self, funcs, priv->device,
       streaming->standard, streaming->timestamper, priv->stats);
 
   GST_OBJECT_LOCK (self);
@@ -585,7 +578,7 @@ gst_std_base_src_stop (GstBaseSrc *base)
   if (!negotiation)
     return TRUE;
 
-  gst_std_src_stats_flush (priv->stats);
+  gst_std_stats_end_run (priv->stats);
   gst_std_src_negotiation_free (negotiation);
   gst_std_src_standard_free (streaming->standard);
   gst_std_timestamper_free (streaming->timestamper);
@@ -664,9 +657,9 @@ static GstCaps *
 gst_std_base_src_get_caps (GstBaseSrc *base, GstCaps *filter)
 {
   GstStdBaseSrc *self = GST_STD_BASE_SRC (base);
-  const GstStdStreamFuncs funcs = get_stream_funcs (self);
+  const GstStdStreamFuncs *funcs = &GST_STD_BASE_SRC_GET_CLASS (self)->stream;
   g_autoptr (GstCaps) caps = gst_std_src_standard_probe_caps (
-      self, &funcs, gst_std_base_src_get_binding (self));
+      self, funcs, gst_std_base_src_get_binding (self));
 
   if (!caps)
     caps = gst_pad_get_pad_template_caps (base->srcpad);
@@ -721,7 +714,7 @@ gst_std_base_src_query (GstBaseSrc *base, GstQuery *query)
 static GstPadProbeReturn
 on_event (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
 {
-  GstStdSrcStats *stats = PRIVATE (user_data)->stats;
+  GstStdStats *stats = PRIVATE (user_data)->stats;
   GstEvent *event = GST_PAD_PROBE_INFO_EVENT (info);
   GstStdMessageQueue messages = { 0 };
   gboolean reset_time;
@@ -732,9 +725,9 @@ on_event (GstPad *pad, GstPadProbeInfo *info, gpointer user_data)
       g_atomic_int_set (&PRIVATE (user_data)->rewound, TRUE);
   } else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS) {
     /* The final stats come first: after EOS nobody reads the bus. */
-    gst_std_src_stats_flush (stats);
+    gst_std_stats_end_run (stats);
     gst_std_message_queue_add (
-        &messages, user_data, gst_std_src_stats_get_stats (stats));
+        &messages, user_data, gst_std_stats_to_structure (stats));
     gst_std_message_queue_post (&messages, user_data);
   }
   return GST_PAD_PROBE_OK;
@@ -770,7 +763,7 @@ gst_std_base_src_get_property (
           value, gst_std_capture_device_has_signal (priv->device));
       break;
     case PROP_STATS:
-      g_value_take_boxed (value, gst_std_src_stats_get_stats (priv->stats));
+      g_value_take_boxed (value, gst_std_stats_to_structure (priv->stats));
       break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
@@ -784,7 +777,7 @@ gst_std_base_src_finalize (GObject *object)
 
   gst_std_worker_free (priv->worker);
   gst_std_capture_device_free (priv->device);
-  gst_std_src_stats_free (priv->stats);
+  gst_std_stats_free (priv->stats);
   gst_object_unref (priv->clock);
   G_OBJECT_CLASS (gst_std_base_src_parent_class)->finalize (object);
 }
@@ -792,8 +785,8 @@ gst_std_base_src_finalize (GObject *object)
 void
 gst_std_base_src_setup (GstStdBaseSrc *self, StdRole role)
 {
-  PRIVATE (self)->device =
-      gst_std_capture_device_new (GST_ELEMENT (self), role, check_standard);
+  PRIVATE (self)->device = gst_std_capture_device_new (
+      GST_ELEMENT (self), role, check_standard, PRIVATE (self)->stats);
 }
 
 static void
@@ -826,7 +819,7 @@ gst_std_base_src_class_init (GstStdBaseSrcClass *klass)
   base_class->decide_allocation = gst_std_base_src_decide_allocation;
   base_class->query = gst_std_base_src_query;
   GST_PUSH_SRC_CLASS (klass)->create = gst_std_base_src_create;
-  klass->get_policy = default_get_policy;
+  klass->stream.get_policy = default_get_policy;
 
   g_object_class_install_property (object_class, PROP_TIMESTAMPS,
       g_param_spec_enum ("timestamps", "Timestamps",
@@ -851,7 +844,7 @@ gst_std_base_src_init (GstStdBaseSrc *self)
 {
   GstStdBaseSrcPrivate *priv = PRIVATE (self);
 
-  priv->stats = gst_std_src_stats_new (GST_ELEMENT (self));
+  priv->stats = gst_std_stats_new (GST_ELEMENT (self));
   priv->clock = gst_std_clock_new ("GstStdSrcClock");
   priv->worker = gst_std_worker_new (restart_device, self);
   gst_base_src_set_live (GST_BASE_SRC (self), TRUE);

@@ -17,23 +17,7 @@ G_DECLARE_DERIVABLE_TYPE (
 struct _GstStdBaseSrcClass {
   GstPushSrcClass parent_class;
 
-  /* The caps that @node could give under @standard: only the standard's own
-   * with @native. It changes nothing. Any thread. */
-  GstCaps *(*probe_caps) (GstStdBaseSrc *self, const StdNode *node,
-      const StdStandard *standard, gboolean native);
-
-  /* With the binding locked: sets the format that suits @peer best. If none
-   * does, it fails without an error. It may drop the lock for a moment. It can
-   * run on another thread beside fill() and sent(), so only configure() may use
-   * what it stores. */
-  gboolean (*set_format) (GstStdBaseSrc *self, const StdNode *node,
-      const StdTuning *tuning, GstCaps *peer, GstStdStream *stream,
-      GError **error);
-
-  /* What was last chosen is now in force. Called again, for the same choice,
-   * when downstream's abilities change. */
-  gboolean (*configure) (
-      GstStdBaseSrc *self, gboolean video_meta, GError **error);
+  GstStdStreamFuncs stream;
 
   /* Takes the buffers of @item. Returns a writable buffer, or NULL for a gap;
    * times and offsets are left to the caller. For a frame that is lost for want
@@ -47,13 +31,6 @@ struct _GstStdBaseSrcClass {
 
   /* The device was opened, or is back; unlocked, on any thread. */
   void (*opened) (GstStdBaseSrc *self);
-
-  /* On any thread, with no lock held. */
-  GstStdPolicy (*get_policy) (GstStdBaseSrc *self);
-
-  /* Puts back the properties of the last choice, since no new one could be
-   * made after gst_std_base_src_mark_reconfigure(). Any thread. */
-  void (*revert) (GstStdBaseSrc *self);
 
   /* A writable filler for the missing @item, or NULL. */
   GstBuffer *(*fill) (
@@ -69,7 +46,7 @@ void gst_std_base_src_setup (GstStdBaseSrc *self, StdRole role);
 
 /* Owned by the element. */
 GstStdBinding *gst_std_base_src_get_binding (GstStdBaseSrc *self);
-GstStdSrcStats *gst_std_base_src_get_stats (GstStdBaseSrc *self);
+GstStdStats *gst_std_base_src_get_stats (GstStdBaseSrc *self);
 
 /* Whether to offer a clock at the signal's rate. Any thread. */
 void gst_std_base_src_set_provide_clock (GstStdBaseSrc *self, gboolean provide);

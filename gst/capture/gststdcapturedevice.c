@@ -26,6 +26,7 @@ struct GstStdCaptureDevice {
   GstElement *element;
   StdRole role;
   GstStdCheckStandardFunc check_standard;
+  GstStdStats *stats;
   GstStdRecovery *recovery;
   GstStdBinding *binding;
 
@@ -74,15 +75,15 @@ on_is_waiting (gpointer user_data)
 }
 
 GstStdCaptureDevice *
-gst_std_capture_device_new (
-    GstElement *element, StdRole role, GstStdCheckStandardFunc check_standard)
+gst_std_capture_device_new (GstElement *element, StdRole role,
+    GstStdCheckStandardFunc check_standard, GstStdStats *stats)
 {
   static const GstStdRecoveryFuncs funcs = { on_stop, on_check_standard,
     on_is_waiting };
   GstStdCaptureDevice *self = g_new (GstStdCaptureDevice, 1);
   GstStdRecovery *recovery = gst_std_recovery_new (element, role, &funcs, self);
 
-  *self = (GstStdCaptureDevice){ element, role, check_standard, recovery,
+  *self = (GstStdCaptureDevice){ element, role, check_standard, stats, recovery,
     gst_std_recovery_get_binding (recovery),
     gst_std_recovery_get_watchdog (recovery) };
   return self;
@@ -120,6 +121,7 @@ gst_std_capture_device_begin (GstStdCaptureDevice *self)
   gst_std_recovery_begin (self->recovery);
   gst_std_binding_set_active (self->binding, TRUE);
   gst_std_binding_unlock (self->binding);
+  gst_std_stats_reset (self->stats);
   self->ended = FALSE;
   self->serve_at = self->returned_at = 0;
 }
@@ -154,7 +156,7 @@ open_import (GstStdCaptureDevice *self, StdNode *node,
 gboolean
 gst_std_capture_device_start (GstStdCaptureDevice *self,
     const GstStdCaptureQueueSpec *spec, gint64 period, guint generation,
-    GstStdIoMode *mode, guint *depth, GError **error)
+    guint *depth, GError **error)
 {
   g_autoptr (StdNode) node = gst_std_binding_get_node (self->binding);
   const gboolean imports = spec->import && open_import (self, node, spec);
@@ -172,13 +174,15 @@ gst_std_capture_device_start (GstStdCaptureDevice *self,
   cost += gst_std_monotonic_now ();
 
   if (queue) {
-    *mode = gst_std_capture_queue_get_mode (queue);
+    const GstStdIoMode mode = gst_std_capture_queue_get_mode (queue);
+
     *depth = gst_std_capture_queue_get_depth (queue);
     GST_INFO_OBJECT (self->element,
         "Streaming from %s (%s) in io-mode=%s with %u buffers, after "
         "%" G_GINT64_FORMAT " ms",
-        node->path, node->identity.driver, gst_std_io_mode_name (*mode), *depth,
+        node->path, node->identity.driver, gst_std_io_mode_name (mode), *depth,
         cost / STD_MSECOND);
+    gst_std_stats_set_stream (self->stats, mode, *depth);
     gst_std_recovery_started (self->recovery, period, cost);
     g_atomic_pointer_set (&self->queue, queue);
   }

@@ -6,6 +6,7 @@
 
 #include "capture/gststdcaptureframe.h"
 #include "device/gststdrecovery.h"
+#include "device/gststdstats.h"
 
 typedef struct GstStdCaptureDevice GstStdCaptureDevice;
 
@@ -38,10 +39,10 @@ typedef struct {
 typedef StdFinding (*GstStdCheckStandardFunc) (
     GstElement *element, guint64 *key);
 
-/* @element posts the messages, has the property "signal", and is not
- * referenced. */
-GstStdCaptureDevice *gst_std_capture_device_new (
-    GstElement *element, StdRole role, GstStdCheckStandardFunc check_standard);
+/* @element posts the messages and has the property "signal". Neither it nor
+ * @stats is referenced. */
+GstStdCaptureDevice *gst_std_capture_device_new (GstElement *element,
+    StdRole role, GstStdCheckStandardFunc check_standard, GstStdStats *stats);
 void gst_std_capture_device_free (GstStdCaptureDevice *self);
 
 /* Owned by @self. Any thread. */
@@ -52,11 +53,11 @@ void gst_std_capture_device_begin (GstStdCaptureDevice *self);
 void gst_std_capture_device_end (GstStdCaptureDevice *self);
 
 /* Starts the stream, with a frame due every @period (0 if unsteady), and
- * returns its mode and depth. Gives FALSE and no error if the format is no
+ * returns its depth. Gives FALSE and no error if the format is no
  * longer that of the recovery's @generation. */
 gboolean gst_std_capture_device_start (GstStdCaptureDevice *self,
     const GstStdCaptureQueueSpec *spec, gint64 period, guint generation,
-    GstStdIoMode *mode, guint *depth, GError **error);
+    guint *depth, GError **error);
 
 /* Stops the stream, to be started again after @delay. */
 void gst_std_capture_device_stop (GstStdCaptureDevice *self, gint64 delay);

@@ -48,7 +48,7 @@ struct _GstStdSrc {
 
   /* Under the object lock. */
   GstStdSrcProperties properties;
-  GstStdVideoSrcSettings applied; /* by the last set_format() */
+  StdGeometrySettings applied; /* by the last set_format() */
   struct v4l2_rect bounds;
 
   /* From set_format(), for the next configure(). */
@@ -195,8 +195,6 @@ static StdCadence
 cadence_of (
     const GstStdPicture *picture, const StdStandard *standard, StdFraction rate)
 {
-  const gboolean bottom_first = GST_VIDEO_INFO_FIELD_ORDER (&picture->info) ==
-      GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
   StdCadence cadence = { .fps_n = rate.n, .fps_d = rate.d };
 
   /* No part of a compressed stream may be dropped to keep to a grid. */
@@ -206,7 +204,9 @@ cadence_of (
     cadence.fps_n = 0;
   if (picture->format.field == V4L2_FIELD_ALTERNATE &&
       !gst_std_pixel_format_is_coded (picture->pixel))
-    cadence.first_field = bottom_first ? V4L2_FIELD_BOTTOM : V4L2_FIELD_TOP;
+    cadence.first_field = gst_std_picture_is_top_first (picture)
+        ? V4L2_FIELD_TOP
+        : V4L2_FIELD_BOTTOM;
   return cadence;
 }
 
@@ -231,7 +231,7 @@ set_plain_format (GstStdBaseSrc *base, const StdNode *node,
   GstStdSrc *self = GST_STD_SRC (base);
   g_auto (GstStdSettings) settings =
       gst_std_binding_get_settings (self->binding);
-  const GstStdVideoSrcSettings video = get_properties (self).video;
+  const StdGeometrySettings video = get_properties (self).video;
   const GstStdVideoRequest request = { GST_ELEMENT (self), node,
     &tuning->standard, &video, peer, stream->strides, emit_prepare_format };
   g_auto (GstStdVideoFormat) format = { 0 };
@@ -396,8 +396,8 @@ gst_std_src_process (GstStdBaseSrc *base, GstStdItem *item)
       gst_std_video_copy_process (self->video_copy, item, &copied);
 
   if (copied)
-    gst_std_src_stats_count (
-        gst_std_base_src_get_stats (base), GST_STD_COUNT_COPIED);
+    gst_std_stats_count (
+        gst_std_base_src_get_stats (base), GST_STD_COUNT_COPIED, 1);
   if (buffer)
     attach_timecode (self, item, buffer);
   if (GST_CLOCK_TIME_IS_VALID (item->pts))
@@ -466,12 +466,24 @@ gst_std_src_stop (GstBaseSrc *base)
 }
 
 static void
+parse_aspect (const char *text, StdFraction *aspect, GError **error)
+{
+  g_autofree char *valid = g_utf8_make_valid (text ? text : "", -1);
+
+  if (!std_fraction_parse (valid, aspect))
+    g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
+        "The pixel-aspect-ratio \"%s\" is ignored. Give two whole numbers, "
+        "such as 16/11.",
+        g_strstrip (valid));
+}
+
+static void
 gst_std_src_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   GstStdSrc *self = GST_STD_SRC (object);
   g_autoptr (GError) error = NULL;
-  GstStdVideoSrcSettings before;
+  StdGeometrySettings before;
   gboolean reshaped;
 
   if (gst_std_binding_set_property (self->binding, id, value)) {
@@ -485,7 +497,9 @@ gst_std_src_set_property (
 
   GST_OBJECT_LOCK (self);
   before = self->properties.video;
-  gst_std_src_properties_set (&self->properties, id, value, &error);
+  if (!gst_std_member_set (&self->properties, id, value))
+    parse_aspect (g_value_get_string (value),
+        &self->properties.video.pixel_aspect, &error);
   reshaped = memcmp (&before, &self->properties.video, sizeof before) != 0;
   GST_OBJECT_UNLOCK (self);
 
@@ -493,13 +507,13 @@ gst_std_src_set_property (
     GST_STD_POST_WARNING (self, error);
   } else if (reshaped) {
     gst_std_base_src_mark_reconfigure (GST_STD_BASE_SRC (self));
-  } else if (id == GST_STD_SRC_PROP_FREQUENCY) {
+  } else if (id == GST_STD_SRC_PROP (frequency)) {
     tune (self);
     gst_std_card_audio_refresh (self->audio);
-  } else if (id == GST_STD_SRC_PROP_PROVIDE_CLOCK) {
+  } else if (id == GST_STD_SRC_PROP (provide_clock)) {
     gst_std_base_src_set_provide_clock (
         GST_STD_BASE_SRC (self), g_value_get_boolean (value));
-  } else if (id == GST_STD_SRC_PROP_WAIT_FOR_SIGNAL) {
+  } else if (id == GST_STD_SRC_PROP (wait_for_signal)) {
     gst_std_base_src_set_wait_for_signal (
         GST_STD_BASE_SRC (self), g_value_get_boolean (value));
   }
@@ -538,13 +552,14 @@ gst_std_src_get_property (
       gst_std_card_audio_get_property (self->audio, id, value))
     return;
 
-  if (id == GST_STD_SRC_PROP_FREQUENCY && node &&
+  if (id == GST_STD_SRC_PROP (frequency) && node &&
       std_port_get (node, ROLE, &port, NULL) && port.tuner >= 0)
     properties.frequency = std_port_frequency (node, &port);
   if (id == GST_STD_SRC_PROP_CROP_BOUNDS)
     get_bounds (self, value);
-  else
-    gst_std_src_properties_get (&properties, id, value);
+  else if (!gst_std_member_get (&properties, id, value))
+    g_value_take_string (
+        value, std_fraction_to_string (properties.video.pixel_aspect));
 }
 
 static GstURIType
@@ -631,14 +646,14 @@ gst_std_src_class_init (GstStdSrcClass *klass)
   object_class->get_property = gst_std_src_get_property;
   GST_BASE_SRC_CLASS (klass)->start = gst_std_src_start;
   GST_BASE_SRC_CLASS (klass)->stop = gst_std_src_stop;
-  base_class->probe_caps = gst_std_src_probe_caps;
-  base_class->set_format = gst_std_src_set_format;
-  base_class->configure = gst_std_src_configure;
+  base_class->stream.probe_caps = gst_std_src_probe_caps;
+  base_class->stream.set_format = gst_std_src_set_format;
+  base_class->stream.configure = gst_std_src_configure;
   base_class->process = gst_std_src_process;
   base_class->reset = gst_std_src_reset;
   base_class->opened = gst_std_src_opened;
-  base_class->get_policy = gst_std_src_get_policy;
-  base_class->revert = gst_std_src_revert;
+  base_class->stream.get_policy = gst_std_src_get_policy;
+  base_class->stream.revert = gst_std_src_revert;
   base_class->fill = gst_std_src_fill;
   base_class->sent = gst_std_src_sent;
 

@@ -30,11 +30,11 @@ typedef enum {
 
 struct GstStdSrcNegotiation {
   GstStdBaseSrc *src;
-  GstStdStreamFuncs funcs;
+  const GstStdStreamFuncs *funcs;
   GstStdCaptureDevice *device;
   GstStdSrcStandard *standard;
   GstStdTimestamper *timestamper;
-  GstStdSrcStats *stats;
+  GstStdStats *stats;
   GstStdBinding *binding;
   const StdDriver *driver;
   GstStdPolicy policy;
@@ -138,7 +138,7 @@ complete_spec (const GstStdSrcNegotiation *self)
 GstStdSrcNegotiation *
 gst_std_src_negotiation_new (GstStdBaseSrc *src, const GstStdStreamFuncs *funcs,
     GstStdCaptureDevice *device, GstStdSrcStandard *standard,
-    GstStdTimestamper *timestamper, GstStdSrcStats *stats)
+    GstStdTimestamper *timestamper, GstStdStats *stats)
 {
   GstStdBinding *binding = gst_std_recovery_get_binding (
       gst_std_capture_device_get_recovery (device));
@@ -147,7 +147,7 @@ gst_std_src_negotiation_new (GstStdBaseSrc *src, const GstStdStreamFuncs *funcs,
   GstStdSrcNegotiation *self = g_new (GstStdSrcNegotiation, 1);
   GstStdCaptureQueueSpec spec;
 
-  *self = (GstStdSrcNegotiation){ src, *funcs, device, standard, timestamper,
+  *self = (GstStdSrcNegotiation){ src, funcs, device, standard, timestamper,
     stats, binding, std_driver_of (node), funcs->get_policy (src) };
   set_period (self, std_standard_period (&tuning.standard));
   spec = complete_spec (self);
@@ -181,7 +181,7 @@ set_format (GstStdSrcNegotiation *self, GError **error)
   *request = (GstStdFormatRequest){ peer, .provisional = is_waiting (self) };
   memcpy (request->stream.strides, self->strides, sizeof self->strides);
   if (self->has_streamed &&
-      (!self->reconfigure || self->funcs.get_policy (self->src).keep_caps)) {
+      (!self->reconfigure || self->funcs->get_policy (self->src).keep_caps)) {
     request->current = self->current.stream.caps;
     request->streamed = self->current.standard;
     request->retry_on_busy = self->failures < BUSY_TRIES;
@@ -226,7 +226,7 @@ apply_format (GstStdSrcNegotiation *self)
   self->current = self->pending;
   self->pending.stream.caps = NULL;
   self->next_step = STEP_START;
-  self->policy = self->funcs.get_policy (self->src);
+  self->policy = self->funcs->get_policy (self->src);
   stream->cadence.analog = self->current.standard.kind == STD_SIGNAL_ANALOG;
   stream->cadence.completes_late = self->driver->completes_at_next_frame;
   set_period (self, std_cadence_span (&stream->cadence, 2));
@@ -243,7 +243,7 @@ configure (GstStdSrcNegotiation *self)
 {
   g_autoptr (GError) error = NULL;
 
-  if (self->funcs.configure (self->src, self->video_meta, &error))
+  if (self->funcs->configure (self->src, self->video_meta, &error))
     return TRUE;
   GST_STD_POST_ERROR (self->src, error);
   return FALSE;
@@ -375,7 +375,7 @@ handle_failure (GstStdSrcNegotiation *self, const GError *error)
             mismatch ? "They need caps that downstream cannot take."
                      : error->message),
         (NULL));
-    self->funcs.revert (self->src);
+    self->funcs->revert (self->src);
     self->reconfigure = FALSE;
     return TRUE;
   }
@@ -414,21 +414,19 @@ static gboolean
 start (GstStdSrcNegotiation *self, GError **error)
 {
   const GstStdCaptureQueueSpec spec = complete_spec (self);
-  GstStdIoMode mode;
   guint depth;
 
   self->next_step = STEP_SET_FORMAT;
   if (learn_strides (self, &spec) ||
       !gst_std_capture_device_start (self->device, &spec,
           self->current.stream.cadence.steady ? self->period : 0,
-          self->current.generation, &mode, &depth, error))
+          self->current.generation, &depth, error))
     return !*error;
 
   if (self->has_streamed)
-    gst_std_src_stats_count (self->stats, GST_STD_COUNT_RESTARTS);
+    gst_std_stats_count (self->stats, GST_STD_COUNT_RESTARTS, 1);
   self->has_streamed = self->caps_sent;
   self->failures = 0;
-  gst_std_src_stats_set_stream (self->stats, mode, depth);
   if (update_latency (self, depth))
     gst_element_post_message (GST_ELEMENT (self->src),
         gst_message_new_latency (GST_OBJECT (self->src)));

@@ -13,7 +13,7 @@ typedef struct GstStdSrcNegotiation GstStdSrcNegotiation;
 GstStdSrcNegotiation *gst_std_src_negotiation_new (GstStdBaseSrc *src,
     const GstStdStreamFuncs *funcs, GstStdCaptureDevice *device,
     GstStdSrcStandard *standard, GstStdTimestamper *timestamper,
-    GstStdSrcStats *stats);
+    GstStdStats *stats);
 void gst_std_src_negotiation_free (GstStdSrcNegotiation *self);
 
 /* For GstBaseSrc's negotiate and decide_allocation. With @reconfigure the

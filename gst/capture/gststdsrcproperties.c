@@ -31,8 +31,8 @@ static const GEnumValue renegotiate_values[] = {
 
 /* The default of each is its value 0. */
 static void
-install_enum (GObjectClass *klass, GstStdSrcProperty id, const char *name,
-    const char *nick, const char *blurb, GType type, GParamFlags flags)
+install_enum (GObjectClass *klass, guint id, const char *name, const char *nick,
+    const char *blurb, GType type, GParamFlags flags)
 {
   g_object_class_install_property (
       klass, id, g_param_spec_enum (name, nick, blurb, type, 0, flags));
@@ -43,17 +43,21 @@ static void
 install_picture_properties (GObjectClass *klass)
 {
   static const struct {
+    guint id;
     const char *name, *nick, *blurb;
   } margins[] = {
-    { "crop-top", "Crop top", "Pixels for the device to cut at the top" },
-    { "crop-left", "Crop left", "Pixels for the device to cut on the left" },
-    { "crop-bottom", "Crop bottom",
+    { GST_STD_SRC_PROP (video.margins.top), "crop-top", "Crop top",
+        "Pixels for the device to cut at the top" },
+    { GST_STD_SRC_PROP (video.margins.left), "crop-left", "Crop left",
+        "Pixels for the device to cut on the left" },
+    { GST_STD_SRC_PROP (video.margins.bottom), "crop-bottom", "Crop bottom",
         "Pixels for the device to cut at the bottom" },
-    { "crop-right", "Crop right", "Pixels for the device to cut on the right" },
+    { GST_STD_SRC_PROP (video.margins.right), "crop-right", "Crop right",
+        "Pixels for the device to cut on the right" },
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (margins); i++) {
-    g_object_class_install_property (klass, GST_STD_SRC_PROP_CROP_TOP + i,
+    g_object_class_install_property (klass, margins[i].id,
         g_param_spec_uint (margins[i].name, margins[i].nick, margins[i].blurb,
             0, G_MAXUINT, 0, GST_STD_PARAM_PLAYING));
   }
@@ -69,17 +73,17 @@ install_picture_properties (GObjectClass *klass)
       g_param_spec_string ("pixel-aspect-ratio", "Pixel aspect ratio",
           "A fraction such as 16/11, to use instead of the device's", NULL,
           GST_STD_PARAM_PLAYING));
-  g_object_class_install_property (klass, GST_STD_SRC_PROP_FORCE_ASPECT_RATIO,
+  g_object_class_install_property (klass, GST_STD_SRC_PROP (video.force_aspect),
       g_param_spec_boolean ("force-aspect-ratio", "Force aspect ratio",
           "Refuse caps with a pixel aspect that the picture does not have",
           TRUE, GST_STD_PARAM_PLAYING));
-  install_enum (klass, GST_STD_SRC_PROP_FIELD, "field", "Field",
+  install_enum (klass, GST_STD_SRC_PROP (video.field), "field", "Field",
       "Which fields to ask the driver for, and in what layout",
       GST_TYPE_STD_FIELD, GST_STD_PARAM_PLAYING);
-  install_enum (klass, GST_STD_SRC_PROP_FIELD_ORDER, "field-order",
+  install_enum (klass, GST_STD_SRC_PROP (video.field_order), "field-order",
       "Field order", "Which field is the earlier, for drivers that are wrong",
       GST_TYPE_STD_FIELD_ORDER, GST_STD_PARAM_PLAYING);
-  g_object_class_install_property (klass, GST_STD_SRC_PROP_CHECK_FIELD_ORDER,
+  g_object_class_install_property (klass, GST_STD_SRC_PROP (check_field_order),
       g_param_spec_boolean ("check-field-order", "Check field order",
           "Hold the field order against the motion in the picture, and warn "
           "if they disagree",
@@ -90,111 +94,32 @@ void
 gst_std_src_properties_install (GObjectClass *klass)
 {
   install_picture_properties (klass);
-  g_object_class_install_property (klass, GST_STD_SRC_PROP_FREQUENCY,
+  g_object_class_install_property (klass, GST_STD_SRC_PROP (frequency),
       g_param_spec_uint64 ("frequency", "Frequency",
           "Of the input's tuner, in Hz (0: leave it as it is)", 0, G_MAXUINT64,
           0, GST_STD_PARAM_PLAYING));
-  g_object_class_install_property (klass, GST_STD_SRC_PROP_PROVIDE_CLOCK,
+  g_object_class_install_property (klass, GST_STD_SRC_PROP (provide_clock),
       g_param_spec_boolean ("provide-clock", "Provide clock",
           "Offer the pipeline a clock that runs at the signal's rate", FALSE,
           GST_STD_PARAM_READY));
-  g_object_class_install_property (klass, GST_STD_SRC_PROP_WAIT_FOR_SIGNAL,
+  g_object_class_install_property (klass, GST_STD_SRC_PROP (wait_for_signal),
       g_param_spec_boolean ("wait-for-signal", "Wait for signal",
           "Send no caps and no frames until the input has a signal, so that "
           "the standard is the tape's",
           FALSE, GST_STD_PARAM_READY));
-  install_enum (klass, GST_STD_SRC_PROP_TIMECODE, "timecode", "Timecode",
+  install_enum (klass, GST_STD_SRC_PROP (timecode), "timecode", "Timecode",
       "Where a frame's timecode comes from",
       g_enum_register_static ("GstStdTimecodeSource", timecode_values),
       GST_STD_PARAM_READY);
-  install_enum (klass, GST_STD_SRC_PROP_FILL, "fill", "Fill",
+  install_enum (klass, GST_STD_SRC_PROP (fill), "fill", "Fill",
       "What stands in for a missing frame",
       g_enum_register_static ("GstStdFill", fill_values), GST_STD_PARAM_READY);
-  install_enum (klass, GST_STD_SRC_PROP_NO_SIGNAL, "no-signal", "No signal",
+  install_enum (klass, GST_STD_SRC_PROP (no_signal), "no-signal", "No signal",
       "What to do with frames captured without a signal",
       g_enum_register_static ("GstStdNoSignal", no_signal_values),
       GST_STD_PARAM_READY);
-  install_enum (klass, GST_STD_SRC_PROP_RENEGOTIATE, "renegotiate",
+  install_enum (klass, GST_STD_SRC_PROP (renegotiate), "renegotiate",
       "Renegotiate", "When a change of standard may bring new caps",
       g_enum_register_static ("GstStdRenegotiate", renegotiate_values),
       GST_STD_PARAM_READY);
-}
-
-/* "16/11", "16:11" or "1"; nothing at all for the device's own. */
-static gboolean
-parse_aspect (const char *text, StdFraction *aspect, GError **error)
-{
-  g_autofree char *valid = g_utf8_make_valid (text ? text : "", -1);
-
-  if (!std_fraction_parse (valid, aspect)) {
-    g_set_error (error, STD_ERROR, STD_ERROR_SETTINGS,
-        "The pixel-aspect-ratio \"%s\" is ignored. Give two whole numbers, "
-        "such as 16/11.",
-        g_strstrip (valid));
-    return FALSE;
-  }
-
-  return TRUE;
-}
-
-/* Where each plain property is stored, in the type of its value. */
-#define MEMBER(id, member) \
-  [GST_STD_SRC_PROP_##id] = G_STRUCT_OFFSET (GstStdSrcProperties, member)
-static const glong offsets[] = {
-  MEMBER (CROP_TOP, video.margins.top),
-  MEMBER (CROP_LEFT, video.margins.left),
-  MEMBER (CROP_BOTTOM, video.margins.bottom),
-  MEMBER (CROP_RIGHT, video.margins.right),
-  MEMBER (FORCE_ASPECT_RATIO, video.force_aspect),
-  MEMBER (FIELD, video.field),
-  MEMBER (FIELD_ORDER, video.field_order),
-  MEMBER (FREQUENCY, frequency),
-  MEMBER (PROVIDE_CLOCK, provide_clock),
-  MEMBER (TIMECODE, timecode),
-  MEMBER (FILL, fill),
-  MEMBER (NO_SIGNAL, no_signal),
-  MEMBER (RENEGOTIATE, renegotiate),
-  MEMBER (WAIT_FOR_SIGNAL, wait_for_signal),
-  MEMBER (CHECK_FIELD_ORDER, check_field_order),
-};
-
-gboolean
-gst_std_src_properties_set (GstStdSrcProperties *self, GstStdSrcProperty id,
-    const GValue *value, GError **error)
-{
-  gpointer member = G_STRUCT_MEMBER_P (self, offsets[id]);
-
-  if (id == GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO)
-    return parse_aspect (
-        g_value_get_string (value), &self->video.pixel_aspect, error);
-
-  if (G_VALUE_HOLDS_UINT64 (value))
-    *(guint64 *) member = g_value_get_uint64 (value);
-  else if (G_VALUE_HOLDS_UINT (value))
-    *(guint *) member = g_value_get_uint (value);
-  else if (G_VALUE_HOLDS_ENUM (value))
-    *(gint *) member = g_value_get_enum (value);
-  else
-    *(gboolean *) member = g_value_get_boolean (value);
-  return TRUE;
-}
-
-void
-gst_std_src_properties_get (
-    const GstStdSrcProperties *self, GstStdSrcProperty id, GValue *value)
-{
-  const StdFraction aspect = self->video.pixel_aspect;
-  gconstpointer member = (const guint8 *) self + offsets[id];
-
-  if (id == GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO)
-    g_value_take_string (
-        value, aspect.n ? g_strdup_printf ("%d/%d", aspect.n, aspect.d) : NULL);
-  else if (G_VALUE_HOLDS_UINT64 (value))
-    g_value_set_uint64 (value, *(const guint64 *) member);
-  else if (G_VALUE_HOLDS_UINT (value))
-    g_value_set_uint (value, *(const guint *) member);
-  else if (G_VALUE_HOLDS_ENUM (value))
-    g_value_set_enum (value, *(const gint *) member);
-  else
-    g_value_set_boolean (value, *(const gboolean *) member);
 }

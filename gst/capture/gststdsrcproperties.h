@@ -4,6 +4,7 @@
 
 #include "capture/gststdbasesrc.h"
 #include "capture/gststdvideoformat.h"
+#include "shared/gststdmember.h"
 
 typedef enum {
   GST_STD_TIMECODE_DRIVER,
@@ -19,7 +20,7 @@ typedef enum {
 
 /* Plain data; zeroed but for video.force_aspect, it has the defaults. */
 typedef struct {
-  GstStdVideoSrcSettings video;
+  StdGeometrySettings video;
   guint64 frequency;
   gboolean provide_clock, wait_for_signal, check_field_order;
   GstStdTimecodeSource timecode;
@@ -28,33 +29,13 @@ typedef struct {
   GstStdRenegotiate renegotiate;
 } GstStdSrcProperties;
 
-typedef enum {
-  GST_STD_SRC_PROP_CROP_TOP = 1,
-  GST_STD_SRC_PROP_CROP_LEFT,
-  GST_STD_SRC_PROP_CROP_BOTTOM,
-  GST_STD_SRC_PROP_CROP_RIGHT,
-  GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO,
-  GST_STD_SRC_PROP_FORCE_ASPECT_RATIO,
-  GST_STD_SRC_PROP_FIELD,
-  GST_STD_SRC_PROP_FIELD_ORDER,
-  /* Those above shape the picture. */
+#define GST_STD_SRC_PROP(member) \
+  GST_STD_PROP_MEMBER (GstStdSrcProperties, member)
+
+/* Those that are not simply stored. */
+enum {
+  GST_STD_SRC_PROP_PIXEL_ASPECT_RATIO = 1,
   GST_STD_SRC_PROP_CROP_BOUNDS,
-  GST_STD_SRC_PROP_FREQUENCY,
-  GST_STD_SRC_PROP_PROVIDE_CLOCK,
-  GST_STD_SRC_PROP_TIMECODE,
-  GST_STD_SRC_PROP_FILL,
-  GST_STD_SRC_PROP_NO_SIGNAL,
-  GST_STD_SRC_PROP_RENEGOTIATE,
-  GST_STD_SRC_PROP_WAIT_FOR_SIGNAL,
-  GST_STD_SRC_PROP_CHECK_FIELD_ORDER,
-} GstStdSrcProperty;
+};
 
 void gst_std_src_properties_install (GObjectClass *klass);
-
-/* Fails, changing nothing, for a value that cannot be read. */
-gboolean gst_std_src_properties_set (GstStdSrcProperties *self,
-    GstStdSrcProperty id, const GValue *value, GError **error);
-
-/* "crop-bounds" is left to the caller. */
-void gst_std_src_properties_get (
-    const GstStdSrcProperties *self, GstStdSrcProperty id, GValue *value);

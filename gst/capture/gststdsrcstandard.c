@@ -22,7 +22,7 @@ typedef enum {
 struct GstStdSrcStandard {
   GstStdBaseSrc *src;
   GstElement *element; /* the same */
-  GstStdStreamFuncs funcs;
+  const GstStdStreamFuncs *funcs;
   GstStdRecovery *recovery;
   GstStdBinding *binding;
   GstStdMessageQueue *messages;
@@ -49,7 +49,7 @@ gst_std_src_standard_new (GstStdBaseSrc *src, const GstStdStreamFuncs *funcs,
 {
   GstStdSrcStandard *self = g_new (GstStdSrcStandard, 1);
 
-  *self = (GstStdSrcStandard){ src, GST_ELEMENT (src), *funcs, recovery,
+  *self = (GstStdSrcStandard){ src, GST_ELEMENT (src), funcs, recovery,
     gst_std_recovery_get_binding (recovery),
     gst_std_recovery_get_messages (recovery) };
   return self;
@@ -90,18 +90,7 @@ static gboolean
 must_keep_caps (GstStdSrcStandard *self)
 {
   return g_atomic_int_get (&self->committed) &&
-      self->funcs.get_policy (self->src).keep_caps;
-}
-
-/* The likeliest of @standards, which have 525 or 625 lines. */
-static void
-guess_standard (
-    const GstStdSrcStandard *self, v4l2_std_id standards, StdStandard *found)
-{
-  std_standard_from_id (found,
-      self->initial & standards ? self->initial
-                                : standards & (V4L2_STD_PAL | V4L2_STD_NTSC),
-      self->tuning.offered);
+      self->funcs->get_policy (self->src).keep_caps;
 }
 
 /* The frames' rate outranks a driver that cannot tell, or that "detects"
@@ -121,7 +110,7 @@ detect (GstStdSrcStandard *self, gboolean ask_driver, StdStandard *found)
     return detection;
   if (self->measured & tuning->standard.id)
     return STD_DETECTED_SAME;
-  guess_standard (self, self->measured, found);
+  std_standard_guess (tuning->offered, self->initial, self->measured, found);
   return STD_DETECTED_OTHER;
 }
 
@@ -190,7 +179,7 @@ call_set_format (GstStdSrcStandard *self, GstCaps *allowed, GError **error)
   gboolean done;
 
   request->generation = gst_std_recovery_get_generation (self->recovery);
-  done = self->funcs.set_format (
+  done = self->funcs->set_format (
       self->src, self->node, &self->tuning, allowed, &request->stream, error);
   self->interrupted |=
       request->generation != gst_std_recovery_get_generation (self->recovery);
@@ -248,39 +237,22 @@ can_intersect (const GstStdSrcStandard *self, const StdStandard *standard,
     gboolean native, GstCaps *peer)
 {
   g_autoptr (GstCaps) caps =
-      self->funcs.probe_caps (self->src, self->node, standard, native);
+      self->funcs->probe_caps (self->src, self->node, standard, native);
 
   return gst_caps_can_intersect (caps, peer);
 }
 
-/* Whether entry @index is the first with its picture, and that picture is not
- * the current one. Only an analog standard is set because of the caps. */
-static gboolean
-is_alternative (const StdTuning *tuning, guint index)
-{
-  const StdStandard *entry =
-      &g_array_index (tuning->offered, StdStandard, index);
-
-  for (guint i = 0; i < index; i++) {
-    if (std_standard_same_picture (
-            entry, &g_array_index (tuning->offered, StdStandard, i)))
-      return FALSE;
-  }
-  return entry->kind == STD_SIGNAL_ANALOG &&
-      !std_standard_same_picture (entry, &tuning->standard);
-}
-
+/* Only an analog standard is set because of the caps. */
 static const StdStandard *
 find_alternative (const GstStdSrcStandard *self, gboolean native)
 {
-  for (guint i = 0; i < self->tuning.offered->len; i++) {
-    const StdStandard *entry =
-        &g_array_index (self->tuning.offered, StdStandard, i);
+  const StdStandard *other;
 
-    if (is_alternative (&self->tuning, i) &&
-        can_intersect (self, entry, native, self->request->peer)) {
-      GST_DEBUG_OBJECT (self->element, "Downstream asks for %s", entry->name);
-      return entry;
+  for (guint i = 0; (other = std_tuning_next_other (&self->tuning, &i));) {
+    if (other->kind == STD_SIGNAL_ANALOG &&
+        can_intersect (self, other, native, self->request->peer)) {
+      GST_DEBUG_OBJECT (self->element, "Downstream asks for %s", other->name);
+      return other;
     }
   }
   return NULL;
@@ -368,7 +340,7 @@ probe_other_lines (GstStdSrcStandard *self)
   if (watchdog->present || !self->tuning.port.has_signal ||
       !find_alternative (self, TRUE))
     return;
-  guess_standard (self,
+  std_standard_guess (self->tuning.offered, self->initial,
       self->tuning.standard.id & V4L2_STD_625_50 ? V4L2_STD_525_60
                                                  : V4L2_STD_625_50,
       &other);
@@ -426,7 +398,7 @@ static void
 set_mismatch_error (const GstStdSrcStandard *self, GError **error)
 {
   const StdStandard *standard = &self->tuning.standard;
-  g_autoptr (GstCaps) offered = self->funcs.probe_caps (
+  g_autoptr (GstCaps) offered = self->funcs->probe_caps (
       self->src, self->node, standard, standard->kind != STD_SIGNAL_FREE);
   g_autoptr (GstCaps) best = gst_caps_is_empty (offered)
       ? gst_caps_ref (offered)
@@ -534,15 +506,6 @@ gst_std_src_standard_set_peer_caps (GstStdSrcStandard *self, GstCaps *peer)
   forget_device (self);
 }
 
-/* The same for two readings of one signal. */
-static guint64
-standard_key (const StdStandard *standard)
-{
-  return standard->id ^
-      ((guint64) standard->width << 48 | (guint64) standard->height << 32 |
-          (guint64) std_standard_period (standard) / (10 * GST_USECOND));
-}
-
 static gboolean
 may_change_caps (GstStdSrcStandard *self)
 {
@@ -625,7 +588,7 @@ gst_std_src_standard_check (GstStdSrcStandard *self, guint64 *key)
     GST_DEBUG_OBJECT (self->element, "A change, to %s", found.name);
   else if (finding == STD_FINDING_BLOCKED)
     GST_DEBUG_OBJECT (self->element, "The driver detects only when stopped");
-  *key = standard_key (&found);
+  *key = std_standard_key (&found);
   return finding;
 }
 
@@ -636,6 +599,7 @@ gst_std_src_standard_probe_caps (
   g_auto (GstStdSettings) settings = gst_std_binding_get_settings (binding);
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
   g_autoptr (StdNode) node = gst_std_binding_get_node (binding);
+  const StdStandard *other;
   GstCaps *caps;
 
   if (!node || !tuning.offered)
@@ -645,13 +609,10 @@ gst_std_src_standard_probe_caps (
   for (gint native = 1; native >= 0; native--) {
     gst_caps_append (
         caps, funcs->probe_caps (src, node, &tuning.standard, native));
-    for (guint i = 0;
-         gst_std_settings_are_auto (&settings) && i < tuning.offered->len;
-         i++) {
-      if (is_alternative (&tuning, i))
-        gst_caps_append (caps,
-            funcs->probe_caps (src, node,
-                &g_array_index (tuning.offered, StdStandard, i), native));
+    for (guint i = 0; (other = std_tuning_next_other (&tuning, &i));) {
+      if (other->kind == STD_SIGNAL_ANALOG &&
+          gst_std_settings_are_auto (&settings))
+        gst_caps_append (caps, funcs->probe_caps (src, node, other, native));
     }
   }
   return caps;

@@ -37,15 +37,30 @@ typedef struct {
   gboolean keep_caps; /* even if the standard changes */
 } GstStdPolicy;
 
-/* The members of GstStdBaseSrcClass that have these names. */
+/* Called on the streaming thread, except where noted. */
 typedef struct {
-  GstCaps *(*probe_caps) (GstStdBaseSrc *src, const StdNode *node,
+  /* The caps that @node could give under @standard: only the standard's own
+   * with @native. It changes nothing. Any thread. */
+  GstCaps *(*probe_caps) (GstStdBaseSrc *self, const StdNode *node,
       const StdStandard *standard, gboolean native);
-  gboolean (*set_format) (GstStdBaseSrc *src, const StdNode *node,
+
+  /* With the binding locked: sets the format that suits @peer best. If none
+   * does, it fails without an error. It may drop the lock for a moment. It can
+   * run on another thread beside fill() and sent(), so only configure() may use
+   * what it stores. */
+  gboolean (*set_format) (GstStdBaseSrc *self, const StdNode *node,
       const StdTuning *tuning, GstCaps *peer, GstStdStream *stream,
       GError **error);
+
+  /* What was last chosen is now in force. Called again, for the same choice,
+   * when downstream's abilities change. */
   gboolean (*configure) (
-      GstStdBaseSrc *src, gboolean video_meta, GError **error);
-  GstStdPolicy (*get_policy) (GstStdBaseSrc *src);
-  void (*revert) (GstStdBaseSrc *src);
+      GstStdBaseSrc *self, gboolean video_meta, GError **error);
+
+  /* Optional. Any thread, with no lock held. */
+  GstStdPolicy (*get_policy) (GstStdBaseSrc *self);
+
+  /* Optional. Puts back the properties of the last choice, since no new one
+   * could be made after gst_std_base_src_mark_reconfigure(). Any thread. */
+  void (*revert) (GstStdBaseSrc *self);
 } GstStdStreamFuncs;

@@ -16,7 +16,7 @@ typedef struct {
 struct GstStdTimestamper {
   GstElement *element;
   GstStdClock *own_clock;
-  GstStdSrcStats *stats;
+  GstStdStats *stats;
   GstStdTimeMap *map;
   gboolean smooth;
 
@@ -42,7 +42,7 @@ struct GstStdTimestamper {
 
 GstStdTimestamper *
 gst_std_timestamper_new (GstElement *element, GstStdClock *own_clock,
-    GstStdSrcStats *stats, gboolean smooth)
+    GstStdStats *stats, gboolean smooth)
 {
   GstStdTimestamper *self = g_new (GstStdTimestamper, 1);
 
@@ -84,7 +84,7 @@ set_times (GstStdTimestamper *self, Unit *unit)
 static void
 count_loss (GstStdTimestamper *self, const GstStdItem *item, guint slots)
 {
-  gst_std_src_stats_lose (self->stats, item->loss, self->offset, item->pts,
+  gst_std_stats_lose (self->stats, item->loss, self->offset, item->pts,
       GST_CLOCK_TIME_IS_VALID (item->duration) ? slots * item->duration
                                                : item->duration);
 }
@@ -153,7 +153,7 @@ void
 gst_std_timestamper_rewind (GstStdTimestamper *self)
 {
   gst_std_timestamper_resume (self, gst_std_monotonic_now ());
-  gst_std_src_stats_flush (self->stats);
+  gst_std_stats_end_run (self->stats);
   gst_std_time_map_free (self->map);
   self->map = gst_std_time_map_new (self->element, self->own_clock);
 }
@@ -196,9 +196,9 @@ gst_std_timestamper_push (GstStdTimestamper *self,
   if (timing.surplus && !self->discarding) {
     GST_DEBUG_OBJECT (self->element,
         "Dropping sequence %u, whose slot is taken", frame->driver.sequence);
-    gst_std_src_stats_count (self->stats, GST_STD_COUNT_SURPLUS);
+    gst_std_stats_count (self->stats, GST_STD_COUNT_SURPLUS, 1);
   }
-  gst_std_src_stats_set_timing (self->stats,
+  gst_std_stats_set_timing (self->stats,
       std_timeline_get_rate_ppm (self->timeline),
       std_timeline_get_jitter (self->timeline));
   return timing.rate_changed ? std_timeline_get_cadence (self->timeline) : NULL;

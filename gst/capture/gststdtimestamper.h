@@ -5,8 +5,8 @@
 #pragma once
 
 #include "capture/gststdcapturedevice.h"
-#include "capture/gststdsrcstats.h"
 #include "common/timing/timeline.h"
+#include "device/gststdstats.h"
 #include "timing/gststdtimemap.h"
 
 /* What is to become one buffer: a frame or, in alternate mode, a field. */
@@ -31,7 +31,7 @@ typedef struct GstStdTimestamper GstStdTimestamper;
 /* None of the arguments is referenced; @own_clock may be NULL. With @smooth
  * FALSE, a PTS is the driver's own. */
 GstStdTimestamper *gst_std_timestamper_new (GstElement *element,
-    GstStdClock *own_clock, GstStdSrcStats *stats, gboolean smooth);
+    GstStdClock *own_clock, GstStdStats *stats, gboolean smooth);
 void gst_std_timestamper_free (GstStdTimestamper *self);
 
 /* The stream starts or starts again. With @pairs, its fields come out two at a

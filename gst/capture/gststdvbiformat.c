@@ -7,31 +7,6 @@
 
 #define ROLE STD_ROLE_VBI_CAPTURE
 
-static gboolean
-exchange_layout (const StdNode *node, StdVbiFormatCall call, guint lines,
-    StdVbiLayout *layout, GError **error)
-{
-  struct v4l2_vbi_format format = { 0 };
-
-  if (call != STD_VBI_FORMAT_GET)
-    format = std_vbi_layout_to_v4l2 (layout);
-  return std_vbi_raw_format (node, ROLE, call, &format, error) &&
-      std_vbi_layout_from_v4l2 (layout, &format, lines, error);
-}
-
-/* The layout that the driver gives unless downstream names another, with
- * @extra lines in each field if the driver's lines can be set. */
-static gboolean
-default_layout (const StdNode *node, guint lines, guint extra,
-    StdVbiLayout *layout, GError **error)
-{
-  struct v4l2_vbi_format format;
-
-  if (std_vbi_default_lines (node, extra, &format))
-    return std_vbi_layout_from_v4l2 (layout, &format, lines, error);
-  return exchange_layout (node, STD_VBI_FORMAT_GET, lines, layout, error);
-}
-
 static GstCaps *
 decoded_caps (guint lines)
 {
@@ -77,7 +52,7 @@ gst_std_vbi_format_probe_caps (const StdNode *node, const StdStandard *standard,
     return open_raw_caps (standard);
   /* The driver describes only the standard that it is set to. */
   if (!uses_raw (node, settings) ||
-      !default_layout (node, standard->lines, 0, &layout, NULL))
+      !std_vbi_default_layout (node, standard->lines, 0, &layout, NULL))
     return decoded_caps (standard->lines);
   raw = gst_std_vbi_info_raw (&layout);
   return gst_std_vbi_converter_output_caps (&raw, NULL);
@@ -144,7 +119,8 @@ set_raw (const StdNode *node, const StdStandard *standard, GstCaps *peer,
   StdVbiLayout layout;
 
   if (!std_vbi_check_video_width (node, FALSE, error) ||
-      !default_layout (node, standard->lines, add_wss_line, &layout, error))
+      !std_vbi_default_layout (
+          node, standard->lines, add_wss_line, &layout, error))
     return FALSE;
   if (as_named) {
     GstStdVbiInfo tried;
@@ -153,8 +129,8 @@ set_raw (const StdNode *node, const StdStandard *standard, GstCaps *peer,
     if (gst_caps_is_empty (named))
       return FALSE;
     gst_std_vbi_layout_update (&layout, gst_caps_get_structure (named, 0));
-    if (!exchange_layout (
-            node, STD_VBI_FORMAT_TRY, standard->lines, &layout, NULL))
+    if (!std_vbi_raw_layout (
+            node, ROLE, STD_VBI_FORMAT_TRY, standard->lines, &layout, NULL))
       return FALSE;
     tried = gst_std_vbi_info_raw (&layout);
     caps = gst_std_vbi_info_to_caps (&tried);
@@ -162,8 +138,8 @@ set_raw (const StdNode *node, const StdStandard *standard, GstCaps *peer,
       return FALSE;
   }
 
-  if (!exchange_layout (
-          node, STD_VBI_FORMAT_SET, standard->lines, &layout, error))
+  if (!std_vbi_raw_layout (
+          node, ROLE, STD_VBI_FORMAT_SET, standard->lines, &layout, error))
     return FALSE;
   choice->in = gst_std_vbi_info_raw (&layout);
   choice->size = std_vbi_layout_frame_size (&layout);

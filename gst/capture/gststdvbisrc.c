@@ -20,6 +20,7 @@
 #include "common/device/driver.h"
 #include "common/device/vbi-format.h"
 #include "shared/gststddebug.h"
+#include "shared/gststdmember.h"
 #include "vbi/gststdvbiconverter.h"
 
 #define ROLE STD_ROLE_VBI_CAPTURE
@@ -28,11 +29,7 @@
 G_DECLARE_FINAL_TYPE (
     GstStdVbiSrc, gst_std_vbi_src, GST, STD_VBI_SRC, GstStdBaseSrc)
 
-enum {
-  PROP_SERVICES = 1,
-  PROP_RECOVERY,
-  PROP_SLICER,
-};
+#define PROP(member) GST_STD_PROP_MEMBER (GstStdVbiSrc, member)
 
 struct _GstStdVbiSrc {
   GstStdBaseSrc parent;
@@ -134,8 +131,8 @@ gst_std_vbi_src_process (GstStdBaseSrc *base, GstStdItem *item)
 
     gst_buffer_unref (frame);
     frame = copy;
-    gst_std_src_stats_count (
-        gst_std_base_src_get_stats (base), GST_STD_COUNT_COPIED);
+    gst_std_stats_count (
+        gst_std_base_src_get_stats (base), GST_STD_COUNT_COPIED, 1);
   }
 
   GST_BUFFER_PTS (frame) = item->pts;
@@ -158,54 +155,26 @@ static void
 gst_std_vbi_src_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  GstStdVbiSrc *self = GST_STD_VBI_SRC (object);
-
   if (gst_std_binding_set_property (
-          gst_std_base_src_get_binding (GST_STD_BASE_SRC (self)), id, value))
+          gst_std_base_src_get_binding (GST_STD_BASE_SRC (object)), id, value))
     return;
 
-  GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_SERVICES:
-      self->settings.services = g_value_get_flags (value);
-      break;
-    case PROP_RECOVERY:
-      self->recovery = g_value_get_enum (value);
-      break;
-    case PROP_SLICER:
-      self->settings.slicer = g_value_get_enum (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  }
-  GST_OBJECT_UNLOCK (self);
+  GST_OBJECT_LOCK (object);
+  gst_std_member_set (object, id, value);
+  GST_OBJECT_UNLOCK (object);
 }
 
 static void
 gst_std_vbi_src_get_property (
     GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
-  GstStdVbiSrc *self = GST_STD_VBI_SRC (object);
-
   if (gst_std_binding_get_property (
-          gst_std_base_src_get_binding (GST_STD_BASE_SRC (self)), id, value))
+          gst_std_base_src_get_binding (GST_STD_BASE_SRC (object)), id, value))
     return;
 
-  GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_SERVICES:
-      g_value_set_flags (value, self->settings.services);
-      break;
-    case PROP_RECOVERY:
-      g_value_set_enum (value, self->recovery);
-      break;
-    case PROP_SLICER:
-      g_value_set_enum (value, self->settings.slicer);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  }
-  GST_OBJECT_UNLOCK (self);
+  GST_OBJECT_LOCK (object);
+  gst_std_member_get (object, id, value);
+  GST_OBJECT_UNLOCK (object);
 }
 
 static void
@@ -225,18 +194,18 @@ gst_std_vbi_src_class_init (GstStdVbiSrcClass *klass)
 
   object_class->set_property = gst_std_vbi_src_set_property;
   object_class->get_property = gst_std_vbi_src_get_property;
-  base_class->probe_caps = gst_std_vbi_src_probe_caps;
-  base_class->set_format = gst_std_vbi_src_set_format;
-  base_class->configure = gst_std_vbi_src_configure;
+  base_class->stream.probe_caps = gst_std_vbi_src_probe_caps;
+  base_class->stream.set_format = gst_std_vbi_src_set_format;
+  base_class->stream.configure = gst_std_vbi_src_configure;
   base_class->process = gst_std_vbi_src_process;
   base_class->reset = gst_std_vbi_src_reset;
 
   gst_std_settings_install (object_class, ROLE);
+  g_object_class_install_property (object_class, PROP (settings.services),
+      gst_std_vbi_param_spec_services ());
   g_object_class_install_property (
-      object_class, PROP_SERVICES, gst_std_vbi_param_spec_services ());
-  g_object_class_install_property (
-      object_class, PROP_RECOVERY, gst_std_vbi_param_spec_recovery ());
-  g_object_class_install_property (object_class, PROP_SLICER,
+      object_class, PROP (recovery), gst_std_vbi_param_spec_recovery ());
+  g_object_class_install_property (object_class, PROP (settings.slicer),
       g_param_spec_enum ("slicer", "Slicer", "Who turns samples into data",
           slicer_type, GST_STD_SLICER_AUTO, GST_STD_PARAM_READY));
   gst_type_mark_as_plugin_api (slicer_type, 0);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "capture/gststdvideocopy.h"
 
+#include "device/gststdpicturecopy.h"
 #include "memory/gststddmabufs.h"
-#include "memory/gststdpixels.h"
 #include "shared/gststddebug.h"
 
 #undef GST_CAT_DEFAULT
@@ -79,35 +79,22 @@ gst_std_video_copy_configure (GstStdVideoCopy *self,
   self->video_meta = video_meta;
 }
 
-static gboolean
-is_alternate (const GstStdVideoCopy *self)
-{
-  return GST_VIDEO_INFO_INTERLACE_MODE (&self->picture.info) ==
-      GST_VIDEO_INTERLACE_MODE_ALTERNATE;
-}
-
-static gboolean
-is_top_first (const GstStdVideoCopy *self)
-{
-  return GST_VIDEO_INFO_FIELD_ORDER (&self->picture.info) !=
-      GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
-}
-
 static void
 flag_fields (
     const GstStdVideoCopy *self, GstBuffer *buffer, gboolean second_field)
 {
+  const gboolean top_first = gst_std_picture_is_top_first (&self->picture);
+
   if (!GST_VIDEO_INFO_IS_INTERLACED (&self->picture.info) ||
       self->picture.pixel->coding != GST_STD_CODING_RAW)
     return;
 
   GST_BUFFER_FLAG_SET (buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED);
-  if (is_alternate (self))
+  if (self->picture.info.interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE)
     GST_BUFFER_FLAG_SET (buffer,
-        is_top_first (self) != second_field
-            ? GST_VIDEO_BUFFER_FLAG_TOP_FIELD
-            : GST_VIDEO_BUFFER_FLAG_BOTTOM_FIELD);
-  else if (is_top_first (self))
+        top_first != second_field ? GST_VIDEO_BUFFER_FLAG_TOP_FIELD
+                                  : GST_VIDEO_BUFFER_FLAG_BOTTOM_FIELD);
+  else if (top_first)
     GST_BUFFER_FLAG_SET (buffer, GST_VIDEO_BUFFER_FLAG_TFF);
 }
 
@@ -167,83 +154,15 @@ acquire_buffer (GstStdVideoCopy *self)
   return buffer;
 }
 
-static gboolean
-map_frame (GstVideoFrame *frame, const GstVideoInfo *info, GstBuffer *buffer,
-    GstMapFlags flags)
-{
-  if (!gst_video_frame_map (frame, info, buffer, flags))
-    return FALSE;
-  /* A GstVideoMeta does not say that its buffer has half the rows. */
-  frame->info.interlace_mode = info->interlace_mode;
-  return TRUE;
-}
-
-/* A new picture, mapped for writing. */
-static gboolean
-begin_picture (GstStdVideoCopy *self, GstVideoFrame *frame)
-{
-  g_autoptr (GstBuffer) buffer = acquire_buffer (self);
-
-  return buffer &&
-      map_frame (frame, &self->picture.info, buffer, GST_MAP_WRITE);
-}
-
-static GstBuffer *
-end_picture (GstVideoFrame *frame)
-{
-  GstBuffer *buffer = gst_buffer_ref (frame->buffer);
-
-  gst_video_frame_unmap (frame);
-  return buffer;
-}
-
-static gboolean
-map_captured (
-    const GstStdVideoCopy *self, GstVideoFrame *frame, GstBuffer *buffer)
-{
-  return map_frame (frame, &self->picture.driver_info, buffer, GST_MAP_READ);
-}
-
-/* @second is the other field of a pair, and otherwise NULL. */
-static gboolean
-copy_into (const GstStdVideoCopy *self, GstVideoFrame *to,
-    const GstVideoFrame *from, GstBuffer *second)
-{
-  const gboolean top_leads = self->picture.format.field == V4L2_FIELD_SEQ_TB;
-  GstVideoFrame other;
-
-  if (self->picture.weave == GST_STD_WEAVE_HALVES) {
-    gst_std_pixels_weave (to, from,
-        top_leads ? GST_STD_ROWS_FIRST_HALF : GST_STD_ROWS_SECOND_HALF, from,
-        top_leads ? GST_STD_ROWS_SECOND_HALF : GST_STD_ROWS_FIRST_HALF);
-  } else if (second) {
-    if (!map_captured (self, &other, second))
-      return FALSE;
-    gst_std_pixels_weave (to, is_top_first (self) ? from : &other,
-        GST_STD_ROWS_ALL, is_top_first (self) ? &other : from,
-        GST_STD_ROWS_ALL);
-    gst_video_frame_unmap (&other);
-  } else {
-    gst_std_pixels_copy (to, GST_STD_ROWS_ALL, from, GST_STD_ROWS_ALL);
-  }
-  return TRUE;
-}
-
 static GstBuffer *
 copy_picture (GstStdVideoCopy *self, GstBuffer *first, GstBuffer *second)
 {
-  g_autoptr (GstBuffer) copy = NULL;
-  gboolean complete = FALSE;
-  GstVideoFrame to, from;
+  GstBuffer *copy = acquire_buffer (self);
 
-  if (!map_captured (self, &from, first))
-    return NULL;
-  if (begin_picture (self, &to)) {
-    complete = copy_into (self, &to, &from, second);
-    copy = end_picture (&to);
-  }
-  gst_video_frame_unmap (&from);
-  return complete ? g_steal_pointer (&copy) : NULL;
+  if (copy &&
+      !gst_std_picture_copy_from_driver (&self->picture, first, second, copy))
+    gst_clear_buffer (&copy);
+  return copy;
 }
 
 static void
@@ -312,13 +231,12 @@ gst_std_video_copy_remember (
 static GstBuffer *
 get_black (GstStdVideoCopy *self)
 {
-  GstVideoFrame frame;
+  if (self->black || gst_std_pixel_format_is_coded (self->picture.pixel))
+    return self->black;
 
-  if (!self->black && !gst_std_pixel_format_is_coded (self->picture.pixel) &&
-      begin_picture (self, &frame)) {
-    gst_std_pixels_paint_black (&frame);
-    self->black = end_picture (&frame);
-  }
+  self->black = acquire_buffer (self);
+  if (self->black && !gst_std_picture_paint_black (&self->picture, self->black))
+    gst_clear_buffer (&self->black);
   return self->black;
 }
 

@@ -14,17 +14,13 @@
 /* 768x576 and 640x480 are called square, though they are 2% off. */
 #define ASPECT_TOLERANCE 0.03
 #define FASTEST_USEFUL_RATE 120
-/* Frames a second, between the standards' frame rates and their field rates. */
-#define SLOWEST_FIELD_RATE 45
 
 typedef struct {
   GstElement *element; /* NULL while probing */
   const StdNode *node;
-  const GstStdVideoSrcSettings *settings;
+  const StdGeometrySettings *settings;
   GstCaps *peer;
-  StdStandard standard; /* as the driver delivers it */
-  StdCrop crop;
-  StdStandard shaped; /* the same after cropping */
+  StdGeometry geometry;
 } Context;
 
 /* A format that is being considered. */
@@ -46,109 +42,32 @@ typedef enum {
   N_RANKS = 2 * RANK_REDUCED,
 } Rank;
 
-static gboolean
-runs_at_field_rate (const StdNode *node, const StdStandard *standard)
-{
-  StdFraction rate;
-
-  if (standard->kind != STD_SIGNAL_ANALOG || standard->stated ||
-      !standard->interlaced)
-    return FALSE;
-  rate = std_format_set_rate (node, ROLE, (StdFraction){ 0, 1 });
-  return rate.n / rate.d >= SLOWEST_FIELD_RATE;
-}
-
-/* What a deinterlacer makes of @standard: a frame of each field. */
-static StdStandard
-deinterlaced (const StdStandard *standard)
-{
-  StdStandard result = *standard;
-
-  result.interlaced = FALSE;
-  result.rate = std_fraction (2 * (guint64) result.rate.n, result.rate.d);
-  return result;
-}
-
-/* Whether a deinterlacer is on, and would stay on. */
-static gboolean
-keeps_deinterlacing (
-    const StdNode *node, const StdStandard *standard, enum v4l2_field field)
-{
-  StdFormat format;
-
-  if (!runs_at_field_rate (node, standard) ||
-      !std_format_get (node, ROLE, &format, NULL))
-    return FALSE;
-  format.field = field == V4L2_FIELD_ANY ? V4L2_FIELD_INTERLACED : field;
-  return std_format_try (node, ROLE, &format, NULL) &&
-      format.field == V4L2_FIELD_NONE;
-}
-
-static gboolean
-has_margins (const StdMargins *margins)
-{
-  return margins->top || margins->left || margins->bottom || margins->right;
-}
-
-static gboolean
-context_init (Context *self, const StdNode *node, const StdStandard *standard,
-    const GstStdVideoSrcSettings *settings, GError **error)
-{
-  *self =
-      (Context){ .node = node, .settings = settings, .standard = *standard };
-  if (keeps_deinterlacing (node, standard, settings->field))
-    self->standard = deinterlaced (standard);
-  self->shaped = self->standard;
-
-  /* On a webcam the rectangle belongs to the sensor, whatever the size. */
-  if (standard->kind != STD_SIGNAL_FREE || has_margins (&settings->margins))
-    std_crop_read (node, ROLE, standard, &self->crop);
-  if (!std_crop_narrow (&self->crop, &settings->margins, error))
-    return FALSE;
-
-  if (standard->kind == STD_SIGNAL_FREE) {
-    self->shaped.width = self->crop.used.width;
-    self->shaped.height = self->crop.used.height;
-    return TRUE;
-  }
-  std_crop_native_size (
-      &self->crop, standard, &self->shaped.width, &self->shaped.height);
-  if (self->standard.interlaced &&
-      (settings->field == V4L2_FIELD_TOP ||
-          settings->field == V4L2_FIELD_BOTTOM)) {
-    self->shaped.height = MAX (self->shaped.height / 2, 1);
-    self->shaped.interlaced = FALSE;
-  }
-  self->shaped.pixel_aspect = settings->pixel_aspect.n
-      ? settings->pixel_aspect
-      : std_crop_pixel_aspect (
-            &self->crop, self->shaped.width, self->shaped.height);
-  return TRUE;
-}
-
 static GstCaps *
 probe (const Context *self, const GPtrArray *pixels, gboolean native)
 {
-  const StdFormat asked = { .height = self->shaped.height,
+  const StdFormat asked = { .height = self->geometry.shaped.height,
     .field = self->settings->field };
 
   if (native)
-    return gst_std_probe_native (self->node, ROLE, pixels, &self->shaped,
-        std_scan_of (&asked, &self->shaped, self->settings->field_order));
-  return gst_std_probe_scaled (self->node, ROLE, pixels, &self->standard);
+    return gst_std_probe_native (self->node, ROLE, pixels,
+        &self->geometry.shaped,
+        std_scan_of (
+            &asked, &self->geometry.shaped, self->settings->field_order));
+  return gst_std_probe_scaled (
+      self->node, ROLE, pixels, &self->geometry.standard);
 }
 
 GstCaps *
 gst_std_video_format_probe_caps (const StdNode *node,
-    const StdStandard *standard, const GstStdVideoSrcSettings *settings,
+    const StdStandard *standard, const StdGeometrySettings *settings,
     gboolean native)
 {
   g_autoptr (GPtrArray) pixels =
       gst_std_probe_pixel_formats (node, ROLE, standard);
-  Context context;
+  Context context = { .node = node, .settings = settings };
 
   /* Impossible margins are reported when the format is chosen. */
-  context_init (&context, node, standard, settings, NULL);
+  std_geometry_read (&context.geometry, node, standard, settings, NULL);
   return probe (&context, pixels, native);
 }
 
@@ -177,7 +96,7 @@ static enum v4l2_field
 pick_field (const Context *self, const GstStructure *candidate, guint height,
     gboolean fields)
 {
-  const StdStandard *standard = &self->standard;
+  const StdStandard *standard = &self->geometry.standard;
   const gboolean woven = allows (candidate, "interlace-mode", "interleaved");
   const gboolean single = allows (candidate, "interlace-mode", "progressive");
 
@@ -188,9 +107,9 @@ pick_field (const Context *self, const GstStructure *candidate, guint height,
   if (!standard->interlaced)
     return single ? V4L2_FIELD_ANY : V4L2_FIELD_INTERLACED;
   if (self->settings->field_order != STD_SCAN_UNKNOWN &&
-      height > self->shaped.height / 2)
+      height > self->geometry.shaped.height / 2)
     return V4L2_FIELD_INTERLACED;
-  if (single && (!woven || height <= self->shaped.height / 2))
+  if (single && (!woven || height <= self->geometry.shaped.height / 2))
     return V4L2_FIELD_TOP;
   if (allows (candidate, "field-order",
           standard->bottom_first ? "bottom-field-first" : "top-field-first"))
@@ -206,7 +125,8 @@ fixate (const Context *self, const GstStructure *open, Choice *choice)
 {
   g_autoptr (GstStructure) candidate = gst_structure_copy (open);
   StdFormat *format = &choice->format;
-  guint width = self->shaped.width, height = self->shaped.height;
+  guint width = self->geometry.shaped.width,
+        height = self->geometry.shaped.height;
   StdFraction aspect;
 
   if (width == 0 && std_format_get (self->node, ROLE, format, NULL)) {
@@ -214,19 +134,19 @@ fixate (const Context *self, const GstStructure *open, Choice *choice)
     height = std_format_frame_height (format);
   }
   /* If downstream takes no interlacing, it gets a single field. */
-  if (self->shaped.interlaced && !choice->fields &&
+  if (self->geometry.shaped.interlaced && !choice->fields &&
       !allows (candidate, "interlace-mode", "interleaved") &&
       self->settings->field_order != STD_SCAN_PROGRESSIVE)
     height /= 2;
 
   *format = (StdFormat){ .fourcc = choice->pixel->fourcc,
     .height = nearest (candidate, "height", height) };
-  if (self->crop.used.width && !self->settings->pixel_aspect.n &&
+  if (self->geometry.crop.used.width && !self->settings->pixel_aspect.n &&
       gst_structure_get_fraction (
           candidate, "pixel-aspect-ratio", &aspect.n, &aspect.d) &&
       aspect.n > 0) {
     const StdFraction own =
-        std_crop_pixel_aspect (&self->crop, width, format->height);
+        std_crop_pixel_aspect (&self->geometry.crop, width, format->height);
 
     width = 2 *
         (guint) lround (
@@ -239,8 +159,8 @@ fixate (const Context *self, const GstStructure *open, Choice *choice)
   if (format->field == V4L2_FIELD_ALTERNATE)
     format->height /= 2;
 
-  choice->rate = self->standard.rate;
-  if (self->standard.kind == STD_SIGNAL_FREE) {
+  choice->rate = self->geometry.standard.rate;
+  if (self->geometry.standard.kind == STD_SIGNAL_FREE) {
     if (gst_structure_has_field (candidate, "framerate"))
       gst_structure_fixate_field_nearest_fraction (
           candidate, "framerate", FASTEST_USEFUL_RATE, 1);
@@ -295,29 +215,17 @@ agree_with_peer (const Context *self, const GstCaps *exact, StdFraction aspect)
   return NULL;
 }
 
-/* A device that presents itself as a webcam says sRGB of television too. */
-static StdFormat
-with_true_colours (const Context *self, const StdFormat *format)
-{
-  StdFormat result = *format;
-
-  if (self->standard.stated && format->colorspace == V4L2_COLORSPACE_SRGB) {
-    result.colorspace = V4L2_COLORSPACE_SMPTE170M;
-    result.transfer = V4L2_XFER_FUNC_709;
-  }
-  return result;
-}
-
 /* The caps of @choice that downstream takes, or NULL. */
 static GstCaps *
 describe (const Context *self, const Choice *choice)
 {
-  const StdFormat labelled = with_true_colours (self, &choice->format);
+  const StdFormat labelled =
+      std_format_with_true_colours (&choice->format, &self->geometry.standard);
   const StdFormat *format = &labelled;
-  const gboolean known =
-      choice->crop.used.width > 0 && self->standard.kind != STD_SIGNAL_FREE;
-  const StdScan scan =
-      std_scan_of (format, &self->standard, self->settings->field_order);
+  const gboolean known = choice->crop.used.width > 0 &&
+      self->geometry.standard.kind != STD_SIGNAL_FREE;
+  const StdScan scan = std_scan_of (
+      format, &self->geometry.standard, self->settings->field_order);
   StdFraction aspect = self->settings->pixel_aspect;
   g_autoptr (GstCaps) exact = NULL;
   GstCaps *caps;
@@ -420,14 +328,15 @@ static Rank
 rank_of (const Context *self, const GstStructure *candidate,
     const GstStdPixelFormat *pixel, gboolean converts)
 {
-  Rank rank = format_rank (pixel, &self->standard);
+  Rank rank = format_rank (pixel, &self->geometry.standard);
 
   /* Downstream's order counts as a real choice, except where a converter's
    * would lose colour, or a muxer's would make a lossy master of a tape. */
   if (rank == RANK_LOSSY &&
-      !(pixel->coding == GST_STD_CODING_RAW ? converts : self->standard.stated))
+      !(pixel->coding == GST_STD_CODING_RAW ? converts
+                                            : self->geometry.standard.stated))
     rank = RANK_FULL;
-  return gst_std_probe_is_reduced (candidate, &self->standard)
+  return gst_std_probe_is_reduced (candidate, &self->geometry.standard)
       ? rank + RANK_REDUCED
       : rank;
 }
@@ -454,9 +363,9 @@ search (const Context *self, const GPtrArray *pixels, gboolean native,
       for (guint j = 0; j < pixels->len; j++) {
         g_autoptr (GError) refusal = NULL;
 
-        *choice = (Choice){
-          .pixel = pixels->pdata[j], .crop = self->crop, .fields = fields
-        };
+        *choice = (Choice){ .pixel = pixels->pdata[j],
+          .crop = self->geometry.crop,
+          .fields = fields };
         if (rank_of (self, candidate, choice->pixel, converts) != rank ||
             !gst_std_pixel_format_fits (choice->pixel, candidate))
           continue;
@@ -489,25 +398,6 @@ choose (const Context *self, const GPtrArray *pixels, Choice *choice,
   return FALSE;
 }
 
-/* A format can move the crop, and can leave the picture in a corner of the
- * buffer where an earlier, smaller one was composed. */
-static void
-fill_buffer_with_crop (const StdNode *node, Choice *choice)
-{
-  const struct v4l2_rect whole = { 0, 0, choice->format.width,
-    choice->format.height };
-  struct v4l2_rect composed = whole;
-
-  if (std_selection_get (node, ROLE, V4L2_SEL_TGT_COMPOSE, &composed)) {
-    if (memcmp (&composed, &whole, sizeof whole) != 0) {
-      composed = whole;
-      std_selection_set (node, ROLE, V4L2_SEL_TGT_COMPOSE, &composed);
-    }
-    std_crop_apply (node, &choice->crop, NULL);
-  }
-  std_selection_get (node, ROLE, V4L2_SEL_TGT_CROP, &choice->crop.used);
-}
-
 /* The rate of a device without a standard is whatever it says, but 30 and 29.97
  * are not worth failing over. */
 static void
@@ -532,27 +422,13 @@ static gboolean
 set_device (
     Context *self, const StdStandard *standard, Choice *choice, GError **error)
 {
-  const StdNode *node = self->node;
-
-  if (!std_format_set (node, ROLE, &choice->format, error))
+  if (!std_geometry_set_format (&self->geometry, self->node, standard,
+          &choice->format, &choice->crop, error))
     return FALSE;
-  if (choice->crop.used.width > 0 && !standard->stated) {
-    fill_buffer_with_crop (node, choice);
-    if (!std_format_get (node, ROLE, &choice->format, error))
-      return FALSE;
-  }
-
-  if (standard->kind == STD_SIGNAL_FREE) {
+  if (standard->kind == STD_SIGNAL_FREE)
     set_free_rate (self, choice);
-  } else if (standard->stated) {
-    std_format_set_rate (node, ROLE, standard->rate);
-  } else {
-    self->standard = choice->format.field == V4L2_FIELD_NONE &&
-            runs_at_field_rate (node, standard)
-        ? deinterlaced (standard)
-        : *standard;
-    choice->rate = self->standard.rate;
-  }
+  else
+    choice->rate = self->geometry.standard.rate;
   return TRUE;
 }
 
@@ -579,7 +455,7 @@ static char *
 explain_scaling (const Context *self, const GPtrArray *pixels,
     const GstStdVideoFormat *result)
 {
-  const StdStandard *standard = &self->standard;
+  const StdStandard *standard = &self->geometry.standard;
   const StdFormat *format = &result->picture.format;
   g_autoptr (GstCaps) full = gst_caps_copy (result->caps);
   g_autoptr (GstCaps) native = NULL;
@@ -610,7 +486,7 @@ explain_scaling (const Context *self, const GPtrArray *pixels,
 static gboolean
 check_stated_rate (const Context *self, const GPtrArray *pixels, GError **error)
 {
-  const StdStandard *standard = &self->standard;
+  const StdStandard *standard = &self->geometry.standard;
   g_autoptr (GstCaps) offer =
       standard->stated ? probe (self, pixels, FALSE) : NULL;
 
@@ -624,35 +500,6 @@ check_stated_rate (const Context *self, const GPtrArray *pixels, GError **error)
   return FALSE;
 }
 
-/* Sets what decides the sizes and rates that the driver offers. */
-static gboolean
-prepare_device (
-    const GstStdVideoRequest *request, Context *context, GError **error)
-{
-  const StdNode *node = request->node;
-  StdFormat format;
-  StdCrop crop;
-
-  if (!std_queue_check_free (node, error))
-    return FALSE;
-  /* This turns a deinterlacer on, if there is one. */
-  if (request->settings->field == V4L2_FIELD_NONE &&
-      request->standard->interlaced &&
-      std_format_get (node, ROLE, &format, NULL) &&
-      format.field != V4L2_FIELD_NONE) {
-    format.field = V4L2_FIELD_NONE;
-    std_format_set (node, ROLE, &format, NULL);
-  }
-
-  if (!context_init (
-          context, node, request->standard, request->settings, error))
-    return FALSE;
-  context->element = request->element;
-  context->peer = request->peer;
-  crop = context->crop;
-  return crop.used.width == 0 || std_crop_apply (node, &crop, error);
-}
-
 gboolean
 gst_std_video_format_set (const GstStdVideoRequest *request,
     GstStdVideoFormat *result, GError **error)
@@ -660,10 +507,13 @@ gst_std_video_format_set (const GstStdVideoRequest *request,
   g_autoptr (GPtrArray) pixels = NULL;
   g_autoptr (GError) fault = NULL; /* of the first format that had one */
   g_autoptr (GError) failure = NULL;
-  Context context, *self = &context;
+  Context context = { request->element, request->node, request->settings,
+    request->peer },
+          *self = &context;
   Choice choice;
 
-  if (!prepare_device (request, self, error))
+  if (!std_geometry_prepare (&self->geometry, self->node, request->standard,
+          self->settings, error))
     return FALSE;
   pixels = gst_std_probe_pixel_formats (self->node, ROLE, request->standard);
   if (!check_stated_rate (self, pixels, error))

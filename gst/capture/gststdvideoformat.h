@@ -2,17 +2,8 @@
 /* Chooses and sets the video format that suits downstream best. */
 #pragma once
 
-#include "common/device/crop.h"
+#include "common/device/geometry.h"
 #include "device/gststdpicture.h"
-
-/* What the user asked for, in properties. */
-typedef struct {
-  enum v4l2_field field;
-  StdScan field_order;
-  StdFraction pixel_aspect; /* 0/1 for the device's */
-  gboolean force_aspect;
-  StdMargins margins;
-} GstStdVideoSrcSettings;
 
 /* Called with the caps that are expected, just before each VIDIOC_S_FMT. */
 typedef void (*GstStdPrepareFunc) (
@@ -22,7 +13,7 @@ typedef struct {
   GstElement *element; /* for logging, and for @prepare */
   const StdNode *node;
   const StdStandard *standard;
-  const GstStdVideoSrcSettings *settings;
+  const StdGeometrySettings *settings;
   GstCaps *peer; /* what downstream takes */
   const guint32 *strides; /* to ask for, one a plane, or 0 */
   GstStdPrepareFunc prepare;
@@ -44,7 +35,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstStdVideoFormat, gst_std_video_format_clear)
 /* What @node could give under @standard: only its unscaled picture with
  * @native. It changes nothing. */
 GstCaps *gst_std_video_format_probe_caps (const StdNode *node,
-    const StdStandard *standard, const GstStdVideoSrcSettings *settings,
+    const StdStandard *standard, const StdGeometrySettings *settings,
     gboolean native);
 
 /* Sets the crop, the format and the rate, and fills the zeroed @result. FALSE,

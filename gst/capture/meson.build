@@ -7,7 +7,6 @@ plugin_sources += files(
   'gststdsrcnegotiation.c',
   'gststdsrcproperties.c',
   'gststdsrcstandard.c',
-  'gststdsrcstats.c',
   'gststdtimestamper.c',
   'gststdvbiformat.c',
   'gststdvbisrc.c',

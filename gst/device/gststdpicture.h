@@ -33,6 +33,13 @@ typedef struct {
   gboolean usual_strides;
 } GstStdPicture;
 
+static inline gboolean
+gst_std_picture_is_top_first (const GstStdPicture *picture)
+{
+  return GST_VIDEO_INFO_FIELD_ORDER (&picture->info) !=
+      GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
+}
+
 /* Fixed caps for @format. With @fields, V4L2_FIELD_ALTERNATE is described as it
  * is and not as woven frames. */
 GstCaps *gst_std_picture_caps (const GstStdPixelFormat *pixel,

@@ -7,8 +7,10 @@ plugin_sources += files(
   'gststdfieldcheck.c',
   'gststdprobe.c',
   'gststdpicture.c',
+  'gststdpicturecopy.c',
   'gststdpixelformat.c',
   'gststdrecovery.c',
   'gststdreport.c',
   'gststdsettings.c',
+  'gststdstats.c',
 )

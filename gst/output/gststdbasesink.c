@@ -5,6 +5,7 @@
 #include "output/gststdscheduler.h"
 #include "shared/gststddebug.h"
 #include "shared/gststderror.h"
+#include "shared/gststdmember.h"
 #include "timing/gststdtimemap.h"
 
 #undef GST_CAT_DEFAULT
@@ -16,15 +17,12 @@
  * when the signal's phase puts a slot before its frame's due time. */
 #define EXTRA_DEPTH 2
 
-enum {
-  PROP_QUEUE_AHEAD = 1,
-  PROP_RENDER_DELAY,
-  PROP_STATS,
-};
+#define PROP_STATS 1
+#define PROP(member) GST_STD_PROP_MEMBER (GstStdBaseSinkPrivate, member)
 
 typedef struct {
   gboolean vbi;
-  GstStdSinkStats *stats;
+  GstStdStats *stats;
   GstStdOutputDevice *device;
   GstStdScheduler *scheduler;
 
@@ -56,7 +54,7 @@ gst_std_base_sink_setup (GstStdBaseSink *self, StdRole role,
 
   priv->ahead = DEFAULT_AHEAD;
   priv->vbi = std_role_is_vbi (role);
-  priv->stats = gst_std_sink_stats_new (GST_BASE_SINK (self));
+  priv->stats = gst_std_stats_new (element);
   priv->device =
       gst_std_output_device_new (element, role, funcs, user_data, priv->stats);
   priv->scheduler = gst_std_scheduler_new (element, priv->device, priv->vbi);
@@ -69,7 +67,7 @@ gst_std_base_sink_get_binding (GstStdBaseSink *self)
   return gst_std_output_device_get_binding (PRIVATE (self)->device);
 }
 
-GstStdSinkStats *
+GstStdStats *
 gst_std_base_sink_get_stats (GstStdBaseSink *self)
 {
   return PRIVATE (self)->stats;
@@ -550,12 +548,7 @@ gst_std_base_sink_set_property (
   GstStdBaseSinkPrivate *priv = PRIVATE (object);
 
   GST_OBJECT_LOCK (object);
-  if (id == PROP_QUEUE_AHEAD)
-    priv->ahead = g_value_get_uint (value);
-  else if (id == PROP_RENDER_DELAY)
-    priv->user_delay = g_value_get_uint64 (value);
-  else
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  gst_std_member_set (priv, id, value);
   GST_OBJECT_UNLOCK (object);
   update_delay (GST_STD_BASE_SINK (object));
 }
@@ -567,17 +560,12 @@ gst_std_base_sink_get_property (
   const GstStdBaseSinkPrivate *priv = PRIVATE (object);
 
   if (id == PROP_STATS) {
-    g_value_take_boxed (value, gst_std_sink_stats_get_stats (priv->stats));
+    g_value_take_boxed (value, gst_std_stats_to_structure (priv->stats));
     return;
   }
 
   GST_OBJECT_LOCK (object);
-  if (id == PROP_QUEUE_AHEAD)
-    g_value_set_uint (value, priv->ahead);
-  else if (id == PROP_RENDER_DELAY)
-    g_value_set_uint64 (value, priv->user_delay);
-  else
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  gst_std_member_get (priv, id, value);
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -598,7 +586,7 @@ gst_std_base_sink_finalize (GObject *object)
 
   gst_std_scheduler_free (priv->scheduler);
   gst_std_output_device_free (priv->device);
-  gst_std_sink_stats_free (priv->stats);
+  gst_std_stats_free (priv->stats);
   gst_clear_caps (&priv->probed_caps);
   gst_clear_caps (&priv->refused_caps);
   G_OBJECT_CLASS (gst_std_base_sink_parent_class)->finalize (object);
@@ -626,13 +614,13 @@ gst_std_base_sink_class_init (GstStdBaseSinkClass *klass)
   base_class->unlock_stop = gst_std_base_sink_unlock_stop;
   GST_VIDEO_SINK_CLASS (klass)->show_frame = gst_std_base_sink_show_frame;
 
-  g_object_class_install_property (object_class, PROP_QUEUE_AHEAD,
+  g_object_class_install_property (object_class, PROP (ahead),
       g_param_spec_uint ("queue-ahead", "Queue ahead",
           "How many frames before its time a frame goes to the driver. More "
           "ride out a busy machine, and add latency",
           1, MAX_AHEAD, DEFAULT_AHEAD, GST_STD_PARAM_READY));
   g_object_class_override_property (
-      object_class, PROP_RENDER_DELAY, "render-delay");
+      object_class, PROP (user_delay), "render-delay");
   g_object_class_override_property (object_class, PROP_STATS, "stats");
   gst_type_mark_as_plugin_api (GST_TYPE_STD_BASE_SINK, 0);
 }

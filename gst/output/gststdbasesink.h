@@ -40,7 +40,7 @@ GstStdOutputDevice *gst_std_base_sink_setup (GstStdBaseSink *self, StdRole role,
 /* Owned by the element. */
 
 GstStdBinding *gst_std_base_sink_get_binding (GstStdBaseSink *self);
-GstStdSinkStats *gst_std_base_sink_get_stats (GstStdBaseSink *self);
+GstStdStats *gst_std_base_sink_get_stats (GstStdBaseSink *self);
 
 /* GST_CLOCK_TIME_NONE if @buffer has no time within the segment. */
 GstClockTime gst_std_base_sink_get_running_time (

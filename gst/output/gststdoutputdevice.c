@@ -25,7 +25,7 @@ typedef enum {
 struct GstStdOutputDevice {
   GstElement *element;
   const GstStdOutputFuncs *funcs;
-  GstStdSinkStats *stats;
+  GstStdStats *stats;
   GstStdRecovery *recovery;
   GstStdBinding *binding;
   GstStdClock *clock;
@@ -57,26 +57,17 @@ struct GstStdOutputDevice {
   guint n_sent;
 };
 
-static GstStdDrop
+static StdLoss
 drop_reason_of (StdLoss loss)
 {
-  switch (loss) {
-    case STD_LOSS_ERROR:
-      return GST_STD_DROP_ERROR;
-    case STD_LOSS_RECONFIGURE:
-      return GST_STD_DROP_RECONFIGURE;
-    case STD_LOSS_UNPLUGGED:
-      return GST_STD_DROP_UNPLUGGED;
-    default:
-      return GST_STD_DROP_STALL;
-  }
+  return std_loss_applies (loss, TRUE) ? loss : STD_LOSS_STALL;
 }
 
 static void
 report_drop (
-    GstStdOutputDevice *self, GstStdDrop reason, GstClockTime running_time)
+    GstStdOutputDevice *self, StdLoss reason, GstClockTime running_time)
 {
-  gst_std_sink_stats_drop (self->stats,
+  gst_std_stats_drop (self->stats,
       gst_std_recovery_get_messages (self->recovery), reason, running_time);
 }
 
@@ -88,7 +79,7 @@ stop (gpointer user_data, StdLoss reason)
   /* The oldest frame with the driver is being shown; the others never are. */
   for (guint i = 1; i < self->n_sent; i++) {
     if (self->sent[i].rendered) {
-      gst_std_sink_stats_count (self->stats, GST_STD_SINK_RENDERED, -1);
+      gst_std_stats_count (self->stats, GST_STD_COUNT_DELIVERED, -1);
       report_drop (self, drop_reason_of (reason), self->sent[i].running_time);
     }
   }
@@ -100,7 +91,7 @@ stop (gpointer user_data, StdLoss reason)
 
 GstStdOutputDevice *
 gst_std_output_device_new (GstElement *element, StdRole role,
-    const GstStdOutputFuncs *funcs, gpointer user_data, GstStdSinkStats *stats)
+    const GstStdOutputFuncs *funcs, gpointer user_data, GstStdStats *stats)
 {
   static const GstStdRecoveryFuncs recovery_funcs = { .stop = stop };
   GstStdOutputDevice *self = g_new (GstStdOutputDevice, 1);
@@ -188,7 +179,7 @@ gst_std_output_device_begin (GstStdOutputDevice *self)
       gst_std_binding_get_settings (self->binding);
 
   gst_std_recovery_begin (self->recovery);
-  gst_std_sink_stats_reset (self->stats);
+  gst_std_stats_reset (self->stats);
   self->spec.mode = settings.io_mode;
   self->spec.buffers = settings.buffers;
   self->mode = GST_STD_IO_AUTO;
@@ -236,7 +227,7 @@ start (GstStdOutputDevice *self, GError **error)
   self->schedule = std_schedule_new (
       &format->cadence, gst_std_output_queue_get_pacing (self->queue));
   self->mode = gst_std_output_queue_get_mode (self->queue);
-  gst_std_sink_stats_set_io_mode (self->stats, self->mode);
+  gst_std_stats_set_stream (self->stats, self->mode, self->spec.depth);
   GST_INFO_OBJECT (self->element,
       "Playing through \"%s\" of %s (%s), standard \"%s\", io-mode=%s",
       tuning.port.name, node->path, node->identity.driver, tuning.standard.name,
@@ -346,7 +337,7 @@ frame_returned (GstStdOutputDevice *self, const StdBuffer *returned)
       returned->flags);
   memmove (self->sent, self->sent + 1, --self->n_sent * sizeof self->sent[0]);
   if (returned->flags & V4L2_BUF_FLAG_ERROR)
-    gst_std_sink_stats_count (self->stats, GST_STD_SINK_CORRUPTED, 1);
+    gst_std_stats_count (self->stats, GST_STD_COUNT_CORRUPTED, 1);
   gst_std_recovery_frame (self->recovery, arrival.monotonic);
   if (std_schedule_get_depth (self->schedule) == 0)
     return;
@@ -354,10 +345,10 @@ frame_returned (GstStdOutputDevice *self, const StdBuffer *returned)
   if (std_schedule_returned (self->schedule, &arrival, &slot)) {
     frames.first_field = V4L2_FIELD_ANY;
     gst_std_clock_steer (self->clock, &frames, &slot, 0);
-    gst_std_sink_stats_set_rate (
-        self->stats, std_schedule_get_rate_ppm (self->schedule));
+    gst_std_stats_set_timing (
+        self->stats, std_schedule_get_rate_ppm (self->schedule), 0);
   }
-  gst_std_sink_stats_count (self->stats, GST_STD_SINK_REPEATED,
+  gst_std_stats_count (self->stats, GST_STD_COUNT_REPEATED,
       (gint64) (std_schedule_get_repeats (self->schedule) - repeats));
 }
 
@@ -391,10 +382,10 @@ frame_sent (GstStdOutputDevice *self, const GstStdOutputFrame *frame,
   self->sent[self->n_sent].rendered = is_stream_frame (frame);
   self->sent[self->n_sent++].running_time = frame->running_time;
   if (is_stream_frame (frame))
-    gst_std_sink_stats_count (self->stats, GST_STD_SINK_RENDERED, 1);
+    gst_std_stats_count (self->stats, GST_STD_COUNT_DELIVERED, 1);
   if (frame->kind != STD_FRAME_FILLER) {
     if (copied && !frame->resent)
-      gst_std_sink_stats_count (self->stats, GST_STD_SINK_COPIED, 1);
+      gst_std_stats_count (self->stats, GST_STD_COUNT_COPIED, 1);
     self->has_played = self->has_sent = TRUE;
     self->refusals = 0;
   }
@@ -420,7 +411,7 @@ frame_refused (GstStdOutputDevice *self, const GstStdOutputFrame *frame,
     self->warned_of_refusal = TRUE;
   }
   if (is_stream_frame (frame))
-    report_drop (self, GST_STD_DROP_UNUSABLE, frame->running_time);
+    report_drop (self, STD_LOSS_UNUSABLE, frame->running_time);
 }
 
 GstStdPush
@@ -452,21 +443,21 @@ gst_std_output_device_send (GstStdOutputDevice *self,
 
 void
 gst_std_output_device_drop (
-    GstStdOutputDevice *self, const GstStdOutputFrame *frame, GstStdDrop reason)
+    GstStdOutputDevice *self, const GstStdOutputFrame *frame, StdLoss reason)
 {
   if (self->funcs->skip)
     self->funcs->skip (self->spec.user_data, frame);
   report_drop (self, reason, frame->running_time);
 }
 
-GstStdDrop
+StdLoss
 gst_std_output_device_get_drop_reason (GstStdOutputDevice *self)
 {
   const StdWatchdog *watchdog = gst_std_recovery_get_watchdog (self->recovery);
 
   return self->queue && watchdog->state == STD_WATCHDOG_STARTING &&
           watchdog->present
-      ? GST_STD_DROP_STALL
+      ? STD_LOSS_STALL
       : drop_reason_of (std_watchdog_loss (watchdog));
 }
 
@@ -519,8 +510,8 @@ gst_std_output_device_serve (GstStdOutputDevice *self, gint64 *deadline)
         return;
       case GST_STD_RECOVERY_START:
         restart (self, "the output is stopped");
-        gst_std_sink_stats_count (
-            self->stats, GST_STD_SINK_RESTARTS, self->queue != NULL);
+        gst_std_stats_count (
+            self->stats, GST_STD_COUNT_RESTARTS, self->queue != NULL);
         break;
       case GST_STD_RECOVERY_RETURNED:
         gst_std_output_device_unlock (self);

@@ -6,8 +6,8 @@
 
 #include "common/playout/slotlog.h"
 #include "device/gststdbinding.h"
+#include "device/gststdstats.h"
 #include "output/gststdoutputqueue.h"
-#include "output/gststdsinkstats.h"
 #include "timing/gststdclock.h"
 
 typedef struct GstStdOutputDevice GstStdOutputDevice;
@@ -34,7 +34,7 @@ typedef struct {
 /* Unlocked. The arguments must outlive the device, and are not referenced. */
 GstStdOutputDevice *gst_std_output_device_new (GstElement *element,
     StdRole role, const GstStdOutputFuncs *funcs, gpointer user_data,
-    GstStdSinkStats *stats);
+    GstStdStats *stats);
 void gst_std_output_device_free (GstStdOutputDevice *self);
 
 /* Owned by the device. Any thread, unlocked. */
@@ -85,11 +85,11 @@ GstStdPush gst_std_output_device_send (GstStdOutputDevice *self,
     const GstStdOutputFrame *frame, const StdPlan *plan);
 
 /* Reports @frame as dropped. */
-void gst_std_output_device_drop (GstStdOutputDevice *self,
-    const GstStdOutputFrame *frame, GstStdDrop reason);
+void gst_std_output_device_drop (
+    GstStdOutputDevice *self, const GstStdOutputFrame *frame, StdLoss reason);
 
 /* The reason for dropping a frame whose time passed before it could be sent. */
-GstStdDrop gst_std_output_device_get_drop_reason (GstStdOutputDevice *self);
+StdLoss gst_std_output_device_get_drop_reason (GstStdOutputDevice *self);
 
 /* For a video output: tells the card's VBI output of @plan, or with NULL that
  * the earlier plans are void. */

@@ -223,8 +223,8 @@ schedule_frame (GstStdScheduler *self, const GstStdOutputFrame *frame,
   if (plan.drop)
     std_schedule_dropped (get_schedule (self), &plan);
   if (plan.drop || video == STD_SLOT_DROPPED) {
-    gst_std_output_device_drop (self->device, frame,
-        now < frame->due ? GST_STD_DROP_DRIFT : GST_STD_DROP_LATE);
+    gst_std_output_device_drop (
+        self->device, frame, now < frame->due ? STD_LOSS_DRIFT : STD_LOSS_LATE);
     return TRUE;
   }
   if (plan.queue_at > now) {

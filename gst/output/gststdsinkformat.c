@@ -5,33 +5,8 @@
 #include "common/playout/choice.h"
 #include "device/gststdcolorimetry.h"
 #include "device/gststdprobe.h"
-#include "memory/gststdpixels.h"
 
 #define ROLE STD_ROLE_VIDEO_OUTPUT
-
-/* The present standard, then one for each other picture that may be chosen. */
-static GArray *
-list_candidates (GstStdBinding *binding, const StdTuning *tuning)
-{
-  GArray *candidates = g_array_new (FALSE, FALSE, sizeof (StdStandard));
-
-  g_array_append_val (candidates, tuning->standard);
-  if (!gst_std_binding_chooses (binding))
-    return candidates;
-
-  for (guint i = 0; i < tuning->offered->len; i++) {
-    const StdStandard *standard =
-        &g_array_index (tuning->offered, StdStandard, i);
-    gboolean known = FALSE;
-
-    for (guint j = 0; !known && j < candidates->len; j++)
-      known = std_standard_same_picture (
-          standard, &g_array_index (candidates, StdStandard, j));
-    if (!known)
-      g_array_append_val (candidates, *standard);
-  }
-  return candidates;
-}
 
 static void
 set_pixel_aspect (GstCaps *caps, const GstStdVideoSinkSettings *settings)
@@ -89,19 +64,19 @@ gst_std_sink_format_probe_caps (GstStdBinding *binding, const StdNode *node,
     const GPtrArray *pixels, const GstStdVideoSinkSettings *settings)
 {
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
-  g_autoptr (GArray) candidates = list_candidates (binding, &tuning);
+  const gboolean chooses = gst_std_binding_chooses (binding);
+  guint position = 0;
   g_autoptr (GstCaps) scaled = allow_any_scan_and_aspect (
       gst_std_probe_scaled (node, ROLE, pixels, &tuning.standard));
   GstCaps *caps = gst_caps_new_empty ();
   GstCaps *others = gst_caps_new_empty ();
 
-  for (guint i = 0; i < candidates->len; i++) {
-    const StdStandard *standard = &g_array_index (candidates, StdStandard, i);
-
+  for (const StdStandard *standard = &tuning.standard; standard;
+       standard = chooses ? std_tuning_next_other (&tuning, &position) : NULL) {
     gst_caps_append (caps,
         gst_std_probe_native (node, ROLE, pixels, standard,
             standard->interlaced ? settings->field_order : STD_SCAN_UNKNOWN));
-    if (i > 0 && standard->kind == STD_SIGNAL_ANALOG)
+    if (standard != &tuning.standard && standard->kind == STD_SIGNAL_ANALOG)
       append_scaled (others, scaled, standard);
   }
 
@@ -182,18 +157,6 @@ choose_standard (GstStdBinding *binding, const StdNode *node,
       shape->rate.d, chooses ? "" : " in ", chooses ? "" : tuning.standard.name,
       names);
   return FALSE;
-}
-
-/* How the output shows V4L2_FIELD_INTERLACED. */
-static StdScan
-output_scan (
-    const StdStandard *standard, const GstStdVideoSinkSettings *settings)
-{
-  if (settings->field_order != STD_SCAN_UNKNOWN)
-    return settings->field_order;
-  if (!standard->interlaced)
-    return STD_SCAN_PROGRESSIVE;
-  return standard->bottom_first ? STD_SCAN_BOTTOM_FIRST : STD_SCAN_TOP_FIRST;
 }
 
 static StdFormat
@@ -292,7 +255,10 @@ gst_std_sink_format_set (GstStdBinding *binding, const StdNode *node,
 
   g_auto (StdTuning) tuning = gst_std_binding_get_tuning (binding);
   const StdStandard *standard = &tuning.standard;
-  const StdScan wire = output_scan (standard, settings);
+  /* How the output shows V4L2_FIELD_INTERLACED. */
+  const StdScan wire =
+      std_scan_of (&(const StdFormat){ .height = standard->height }, standard,
+          settings->field_order);
   StdScan order = stream.scan;
   StdFormat wanted = { .fourcc = pixel->fourcc,
     .width = stream.shape.width ? stream.shape.width : standard->width,
@@ -330,130 +296,14 @@ gst_std_sink_format_set (GstStdBinding *binding, const StdNode *node,
   return TRUE;
 }
 
-/* Also sets the default, as the driver keeps the last program's rectangle. */
-static gboolean
-set_rectangle (const StdNode *node, guint32 whole_target, guint32 target,
-    const struct v4l2_rect *wanted)
-{
-  struct v4l2_rect rect = { 0 };
-
-  if (std_selection_get (node, ROLE, whole_target, &rect)) {
-    rect = (struct v4l2_rect){ (gint32) CLAMP (
-                                   (gint64) rect.left + wanted->left,
-                                   G_MININT32, G_MAXINT32),
-      (gint32) CLAMP ((gint64) rect.top + wanted->top, G_MININT32, G_MAXINT32),
-      wanted->width ? wanted->width : rect.width,
-      wanted->height ? wanted->height : rect.height };
-    if (std_selection_set (node, ROLE, target, &rect))
-      return TRUE;
-  }
-  return !wanted->left && !wanted->top && !wanted->width && !wanted->height;
-}
-
 gboolean
 gst_std_sink_format_set_selection (
     const StdNode *node, const GstStdVideoSinkSettings *settings)
 {
-  const gboolean cropped = set_rectangle (
-      node, V4L2_SEL_TGT_CROP_DEFAULT, V4L2_SEL_TGT_CROP, &settings->crop);
+  const gboolean cropped =
+      std_selection_place (node, ROLE, V4L2_SEL_TGT_CROP, &settings->crop);
 
-  return set_rectangle (node, V4L2_SEL_TGT_COMPOSE_DEFAULT,
-             V4L2_SEL_TGT_COMPOSE, &settings->overlay) &&
+  return std_selection_place (
+             node, ROLE, V4L2_SEL_TGT_COMPOSE, &settings->overlay) &&
       cropped;
-}
-
-static gboolean
-copy_bytes (GstBuffer *from, GstBuffer *to, GError **error)
-{
-  const gsize size = gst_buffer_get_size (from);
-  GstMapInfo map;
-
-  if (size == 0 || size > gst_buffer_get_size (to) ||
-      !gst_buffer_map (to, &map, GST_MAP_WRITE)) {
-    g_set_error (error, STD_ERROR, STD_ERROR_DATA,
-        "A compressed frame has %" G_GSIZE_FORMAT " bytes, and the driver "
-        "takes 1 to %" G_GSIZE_FORMAT ". Lower the bit rate.",
-        size, gst_buffer_get_size (to));
-    return FALSE;
-  }
-  gst_buffer_extract (from, 0, map.data, size);
-  gst_buffer_unmap (to, &map);
-  gst_buffer_set_size (to, size);
-  return TRUE;
-}
-
-static void
-copy_pixels (const GstStdPicture *picture, enum v4l2_field first_field,
-    const GstVideoFrame *from, guint part, GstVideoFrame *to)
-{
-  const gboolean top_first = picture->format.field == V4L2_FIELD_SEQ_TB ||
-      first_field == V4L2_FIELD_TOP;
-  const GstStdRows fields[] = {
-    top_first ? GST_STD_ROWS_TOP_FIELD : GST_STD_ROWS_BOTTOM_FIELD,
-    top_first ? GST_STD_ROWS_BOTTOM_FIELD : GST_STD_ROWS_TOP_FIELD,
-  };
-
-  if (picture->weave == GST_STD_WEAVE_HALVES) {
-    gst_std_pixels_copy (to, GST_STD_ROWS_FIRST_HALF, from, fields[0]);
-    gst_std_pixels_copy (to, GST_STD_ROWS_SECOND_HALF, from, fields[1]);
-  } else {
-    gst_std_pixels_copy (to, GST_STD_ROWS_ALL, from,
-        picture->weave == GST_STD_WEAVE_PAIRS ? fields[part]
-                                              : GST_STD_ROWS_ALL);
-  }
-}
-
-/* gst_video_frame_map() does not check a GstVideoMeta against the buffer's
- * size, and raises criticals for other mismatches. */
-static gboolean
-holds_picture (GstBuffer *buffer, const GstVideoInfo *info)
-{
-  const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
-  const gsize size = gst_buffer_get_size (buffer);
-
-  if (!meta)
-    return size >= info->size;
-  if (meta->format != GST_VIDEO_INFO_FORMAT (info) ||
-      meta->width < (guint) info->width || meta->height < (guint) info->height)
-    return FALSE;
-  for (guint i = 0; i < GST_VIDEO_INFO_N_PLANES (info); i++) {
-    if (meta->stride[i] > 0 &&
-        meta->offset[i] +
-                (guint64) meta->stride[i] * (gst_std_plane_rows (info, i) - 1) +
-                gst_std_plane_row_size (info, i) >
-            size)
-      return FALSE;
-  }
-  return TRUE;
-}
-
-gboolean
-gst_std_sink_format_copy (GstStdPicture *picture, enum v4l2_field first_field,
-    GstBuffer *buffer, guint part, GstBuffer *target, GError **error)
-{
-  GstVideoFrame from, to;
-  gboolean mapped;
-
-  if (gst_std_pixel_format_is_coded (picture->pixel))
-    return copy_bytes (buffer, target, error);
-
-  mapped = holds_picture (buffer, &picture->info) &&
-      gst_video_frame_map (&from, &picture->info, buffer,
-          GST_MAP_READ | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
-  if (mapped) {
-    mapped = gst_video_frame_map (&to, &picture->driver_info, target,
-        GST_MAP_WRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
-    if (mapped) {
-      copy_pixels (picture, first_field, &from, part, &to);
-      gst_video_frame_unmap (&to);
-    }
-    gst_video_frame_unmap (&from);
-  }
-  if (!mapped)
-    g_set_error (error, STD_ERROR, STD_ERROR_DATA,
-        "A buffer of %" G_GSIZE_FORMAT " bytes cannot be read as the picture "
-        "of %" G_GSIZE_FORMAT " that the caps describe. A raw file needs "
-        "rawvideoparse.",
-        gst_buffer_get_size (buffer), picture->info.size);
-  return mapped;
 }

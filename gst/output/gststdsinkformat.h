@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The format of a video output: the caps that it takes, S_FMT for a stream, and
- * the copy of a frame into that format. It has no state. */
+/* The format of a video output: the caps that it takes, and S_FMT for a
+ * stream. It has no state. */
 #pragma once
 
 #include "device/gststdbinding.h"
@@ -42,10 +42,3 @@ gboolean gst_std_sink_format_set (GstStdBinding *binding, const StdNode *node,
  * device cannot do what was asked for. */
 gboolean gst_std_sink_format_set_selection (
     const StdNode *node, const GstStdVideoSinkSettings *settings);
-
-/* Copies @buffer into @target as @picture says. Where the driver takes single
- * fields, @part is 0 for @first_field and 1 for the other. Compressed data
- * shrinks @target to its own size. */
-gboolean gst_std_sink_format_copy (GstStdPicture *picture,
-    enum v4l2_field first_field, GstBuffer *buffer, guint part,
-    GstBuffer *target, GError **error);

@@ -91,7 +91,8 @@ gst_std_vbi_sink_probe_caps (
   StdVbiLayout layout;
 
   if (std_vbi_has_raw (node, STD_ROLE_VBI_OUTPUT) &&
-      gst_std_vbi_writer_read_layout (node, lines, &layout, NULL)) {
+      std_vbi_raw_layout (node, STD_ROLE_VBI_OUTPUT, STD_VBI_FORMAT_GET, lines,
+          &layout, NULL)) {
     GstStdVbiInfo info = gst_std_vbi_info_raw (&layout);
 
     gst_caps_append (caps, gst_std_vbi_info_to_caps (&info));

@@ -98,24 +98,13 @@ choose_standard (GstStdVbiWriter *self, GError **error)
       gst_std_binding_set_standard (self->binding, standard, error);
 }
 
-gboolean
-gst_std_vbi_writer_read_layout (
-    const StdNode *node, guint lines, StdVbiLayout *layout, GError **error)
-{
-  struct v4l2_vbi_format format = { 0 };
-
-  return std_vbi_raw_format (node, ROLE, STD_VBI_FORMAT_GET, &format, error) &&
-      std_vbi_layout_from_v4l2 (layout, &format, lines, error);
-}
-
 static gboolean
 set_raw (GstStdVbiWriter *self, const StdNode *node, GError **error)
 {
-  struct v4l2_vbi_format format = { 0 };
-
-  if (!std_vbi_raw_format (node, ROLE, STD_VBI_FORMAT_GET, &format, error) ||
-      !std_vbi_raw_format (node, ROLE, STD_VBI_FORMAT_SET, &format, error) ||
-      !std_vbi_layout_from_v4l2 (&self->layout, &format, self->lines, error))
+  if (!std_vbi_raw_layout (
+          node, ROLE, STD_VBI_FORMAT_GET, self->lines, &self->layout, error) ||
+      !std_vbi_raw_layout (
+          node, ROLE, STD_VBI_FORMAT_SET, self->lines, &self->layout, error))
     return FALSE;
   self->renderer = std_vbi_renderer_new (&self->layout);
   return TRUE;
@@ -177,7 +166,8 @@ set_interface (GstStdVbiWriter *self, const StdNode *node, GError **error)
   if (self->has_raw &&
       (self->needs_raw || self->stream.is_picture || !carried ||
           needed & ~carried ||
-          (gst_std_vbi_writer_read_layout (node, self->lines, &layout, NULL) &&
+          (std_vbi_raw_layout (
+               node, ROLE, STD_VBI_FORMAT_GET, self->lines, &layout, NULL) &&
               passes_through (self, &layout))))
     return set_raw (self, node, error);
   if (self->stream.is_picture) {

@@ -39,7 +39,3 @@ void gst_std_vbi_writer_flush (GstStdVbiWriter *self);
 
 /* The raw layout that the device was last set to. */
 const StdVbiLayout *gst_std_vbi_writer_get_layout (const GstStdVbiWriter *self);
-
-/* The layout of the raw interface in a system of @lines lines. */
-gboolean gst_std_vbi_writer_read_layout (
-    const StdNode *node, guint lines, StdVbiLayout *layout, GError **error);

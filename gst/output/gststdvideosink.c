@@ -14,11 +14,13 @@
  * ]|
  */
 #include "device/gststdcontrols.h"
+#include "device/gststdpicturecopy.h"
 #include "memory/gststddmadrm.h"
 #include "output/gststdbasesink.h"
 #include "output/gststdoutputelements.h"
 #include "output/gststdsinkformat.h"
 #include "shared/gststddebug.h"
+#include "shared/gststdmember.h"
 #include "timing/gststdtimecode.h"
 
 #undef GST_CAT_DEFAULT
@@ -29,41 +31,37 @@
 
 enum {
   PROP_PROVIDE_CLOCK = 1,
-  PROP_FIELD_ORDER,
-  PROP_FIELD,
   PROP_PIXEL_ASPECT_RATIO,
-  PROP_FORCE_ASPECT_RATIO,
-  PROP_FIRST_SIDE,
 };
 
-#define SIDE(member) G_STRUCT_OFFSET (GstStdVideoSinkSettings, member)
+#define PROP(member) GST_STD_PROP_MEMBER (GstStdVideoSinkSettings, member)
 
-/* The crop and overlay rectangles. Each member is 32 bits wide. */
+/* The crop and overlay rectangles. */
 static const struct {
   const char *name, *nick, *blurb;
-  glong offset;
+  guint id;
   gboolean is_signed;
 } sides[] = {
   { "crop-left", "Crop left", "The picture's first column that is shown",
-      SIDE (crop.left), TRUE },
+      PROP (crop.left), TRUE },
   { "crop-top", "Crop top", "The picture's first row that is shown",
-      SIDE (crop.top), TRUE },
+      PROP (crop.top), TRUE },
   { "crop-width", "Crop width", "How many columns are shown (0: all)",
-      SIDE (crop.width) },
+      PROP (crop.width) },
   { "crop-height", "Crop height", "How many rows are shown (0: all)",
-      SIDE (crop.height) },
+      PROP (crop.height) },
   { "overlay-left", "Overlay left",
       "The column of the screen at which the picture begins",
-      SIDE (overlay.left), TRUE },
+      PROP (overlay.left), TRUE },
   { "overlay-top", "Overlay top",
-      "The row of the screen at which the picture begins", SIDE (overlay.top),
+      "The row of the screen at which the picture begins", PROP (overlay.top),
       TRUE },
   { "overlay-width", "Overlay width",
       "The picture's width on the screen (0: all of it)",
-      SIDE (overlay.width) },
+      PROP (overlay.width) },
   { "overlay-height", "Overlay height",
       "The picture's height on the screen (0: all of it)",
-      SIDE (overlay.height) },
+      PROP (overlay.height) },
 };
 
 G_DECLARE_FINAL_TYPE (
@@ -245,7 +243,7 @@ gst_std_video_sink_copy (gpointer user_data, const GstStdOutputFrame *frame,
 {
   GstStdVideoSink *self = user_data;
 
-  return gst_std_sink_format_copy (&self->picture,
+  return gst_std_picture_copy_to_driver (&self->picture,
       g_atomic_int_get (&self->first_field),
       gst_std_output_frame_get_buffer (frame, part), part, target, error);
 }
@@ -297,8 +295,8 @@ drop_field (GstStdVideoSink *self, GstBuffer *buffer)
   GstStdMessageQueue messages = { 0 };
 
   GST_DEBUG_OBJECT (self, "No partner for the field %" GST_PTR_FORMAT, buffer);
-  gst_std_sink_stats_drop (gst_std_base_sink_get_stats (&self->parent),
-      &messages, GST_STD_DROP_UNUSABLE,
+  gst_std_stats_drop (gst_std_base_sink_get_stats (&self->parent), &messages,
+      STD_LOSS_UNUSABLE,
       gst_std_base_sink_get_running_time (&self->parent, buffer));
   gst_std_message_queue_post (&messages, GST_ELEMENT (self));
 }
@@ -386,8 +384,8 @@ gst_std_video_sink_render (
         self->coding == GST_STD_CODING_INTER ? STD_FRAME_UNDROPPABLE
                                              : STD_FRAME_NORMAL,
         buffer, NULL);
-  gst_std_sink_stats_count (
-      gst_std_base_sink_get_stats (sink), GST_STD_SINK_RENDERED, 1);
+  gst_std_stats_count (
+      gst_std_base_sink_get_stats (sink), GST_STD_COUNT_DELIVERED, 1);
   return GST_FLOW_OK;
 }
 
@@ -458,22 +456,12 @@ set_selection (GstStdVideoSink *self)
     GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS, (CANNOT_PLACE), (NULL));
 }
 
-/* NULL if property @id is no side of a rectangle. */
-static guint32 *
-find_side (GstStdVideoSinkSettings *settings, guint id)
-{
-  return id - PROP_FIRST_SIDE < G_N_ELEMENTS (sides)
-      ? G_STRUCT_MEMBER_P (settings, sides[id - PROP_FIRST_SIDE].offset)
-      : NULL;
-}
-
 static void
 gst_std_video_sink_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (object);
   GstStdVideoSinkSettings *settings = &self->settings;
-  guint32 *side = find_side (settings, id);
 
   if (gst_std_binding_set_property (self->binding, id, value) ||
       gst_std_controls_set_property (self->controls, id, value))
@@ -485,23 +473,13 @@ gst_std_video_sink_set_property (
   }
 
   GST_OBJECT_LOCK (self);
-  if (id == PROP_FIELD_ORDER)
-    settings->field_order = g_value_get_enum (value);
-  else if (id == PROP_FIELD)
-    settings->field = g_value_get_enum (value);
-  else if (id == PROP_PIXEL_ASPECT_RATIO)
+  if (!gst_std_member_set (settings, id, value))
     settings->bad_aspect = !std_fraction_parse (
         g_value_get_string (value), &settings->pixel_aspect);
-  else if (id == PROP_FORCE_ASPECT_RATIO)
-    settings->force_aspect = g_value_get_boolean (value);
-  else if (side)
-    *side = G_VALUE_HOLDS_INT (value) ? (guint32) g_value_get_int (value)
-                                      : g_value_get_uint (value);
-  else
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
 
-  if (side)
+  if (g_str_has_prefix (pspec->name, "crop-") ||
+      g_str_has_prefix (pspec->name, "overlay-"))
     set_selection (self);
 }
 
@@ -510,29 +488,17 @@ gst_std_video_sink_get_property (
     GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
   GstStdVideoSink *self = GST_STD_VIDEO_SINK (object);
-  GstStdVideoSinkSettings settings = get_settings (self);
-  const StdFraction *aspect = &settings.pixel_aspect;
-  const guint32 *side = find_side (&settings, id);
+  const GstStdVideoSinkSettings settings = get_settings (self);
 
   if (id == PROP_PROVIDE_CLOCK)
     g_value_set_boolean (
         value, GST_OBJECT_FLAG_IS_SET (self, GST_ELEMENT_FLAG_PROVIDE_CLOCK));
-  else if (id == PROP_FIELD_ORDER)
-    g_value_set_enum (value, settings.field_order);
-  else if (id == PROP_FIELD)
-    g_value_set_enum (value, settings.field);
   else if (id == PROP_PIXEL_ASPECT_RATIO)
     g_value_take_string (value,
-        aspect->n > 0 && !settings.bad_aspect
-            ? g_strdup_printf ("%d/%d", aspect->n, aspect->d)
-            : NULL);
-  else if (id == PROP_FORCE_ASPECT_RATIO)
-    g_value_set_boolean (value, settings.force_aspect);
-  else if (side && G_VALUE_HOLDS_INT (value))
-    g_value_set_int (value, (gint32) *side);
-  else if (side)
-    g_value_set_uint (value, *side);
-  else if (!gst_std_controls_get_property (self->controls, id, value) &&
+        settings.bad_aspect ? NULL
+                            : std_fraction_to_string (settings.pixel_aspect));
+  else if (!gst_std_member_get (&settings, id, value) &&
+      !gst_std_controls_get_property (self->controls, id, value) &&
       !gst_std_binding_get_property (self->binding, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
 }
@@ -545,12 +511,12 @@ install_properties (GObjectClass *klass)
           "Offer a clock that runs at the output's rate, so that no frame is "
           "repeated or dropped for drift",
           FALSE, GST_STD_PARAM_READY));
-  g_object_class_install_property (klass, PROP_FIELD_ORDER,
+  g_object_class_install_property (klass, PROP (field_order),
       g_param_spec_enum ("field-order", "Field order",
           "The order in which the output shows fields, for drivers that are "
           "wrong about it",
           GST_TYPE_STD_FIELD_ORDER, STD_SCAN_UNKNOWN, GST_STD_PARAM_READY));
-  g_object_class_install_property (klass, PROP_FIELD,
+  g_object_class_install_property (klass, PROP (field),
       g_param_spec_enum ("field", "Field mode",
           "How the fields lie in the driver's buffers", GST_TYPE_STD_FIELD,
           V4L2_FIELD_ANY, GST_STD_PARAM_READY));
@@ -559,13 +525,13 @@ install_properties (GObjectClass *klass)
           "The pixel aspect to ask for instead of the standard's, such as "
           "64/45",
           NULL, GST_STD_PARAM_READY));
-  g_object_class_install_property (klass, PROP_FORCE_ASPECT_RATIO,
+  g_object_class_install_property (klass, PROP (force_aspect),
       g_param_spec_boolean ("force-aspect-ratio", "Force aspect ratio",
           "Ask upstream for the output's pixel aspect", TRUE,
           GST_STD_PARAM_READY));
 
   for (guint i = 0; i < G_N_ELEMENTS (sides); i++) {
-    g_object_class_install_property (klass, PROP_FIRST_SIDE + i,
+    g_object_class_install_property (klass, sides[i].id,
         sides[i].is_signed
             ? g_param_spec_int (sides[i].name, sides[i].nick, sides[i].blurb,
                   G_MININT32, G_MAXINT32, 0, GST_STD_PARAM_PLAYING)

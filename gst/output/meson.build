@@ -5,7 +5,6 @@ plugin_sources += files(
   'gststdscheduler.c',
   'gststdsinkformat.c',
   'gststdsinkpool.c',
-  'gststdsinkstats.c',
   'gststdvbisink.c',
   'gststdvbiwriter.c',
   'gststdvideosink.c',

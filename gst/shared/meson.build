@@ -1,8 +1,8 @@
 plugin_sources += files(
   'gststddebug.c',
   'gststddownstream.c',
-  'gststddropmessage.c',
   'gststderror.c',
-  'gststdnorm.c',
+  'gststdmember.c',
   'gststdmessagequeue.c',
+  'gststdnorm.c',
 )
