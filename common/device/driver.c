@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "common/device/driver.h"
 
+#include <linux/videodev2.h>
 #include <string.h>
 
 #define TOP_FIRST .field_order = STD_DRIVER_ORDER_TOP_FIRST
@@ -81,17 +82,17 @@ static const char *const cx23885_unswapped_cards[] = { "AVerMedia CE310B",
   "Hauppauge WinTV-QuadHD-DVB", "ViewCast 260e", "ViewCast 460e", NULL };
 
 const StdDriver *
-std_driver_find (const StdIdentity *identity)
+std_driver_find (const char *driver, const char *card)
 {
   static const StdDriver unknown = { 0 };
-  const gsize length = strcspn (identity->driver, "[");
+  const gsize length = strcspn (driver, "[");
 
-  if (g_str_equal (identity->driver, cx23885_unswapped.name) &&
-      g_strv_contains (cx23885_unswapped_cards, identity->card))
+  if (g_str_equal (driver, cx23885_unswapped.name) &&
+      g_strv_contains (cx23885_unswapped_cards, card))
     return &cx23885_unswapped;
 
   for (guint i = 0; i < G_N_ELEMENTS (drivers); i++) {
-    if (strncmp (drivers[i].name, identity->driver, length) == 0 &&
+    if (strncmp (drivers[i].name, driver, length) == 0 &&
         drivers[i].name[length] == '\0')
       return &drivers[i];
   }

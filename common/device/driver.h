@@ -3,7 +3,7 @@
  * or cannot be asked. No other code compares a driver's name. */
 #pragma once
 
-#include "common/device/node.h"
+#include <glib.h>
 
 /* Which field of a captured analog frame is the older. */
 typedef enum {
@@ -60,12 +60,6 @@ typedef struct {
   guint vbi_default_lines;
 } StdDriver;
 
-/* The row for the card. An unknown driver gets one that is all zero. Never
- * NULL, and constant. */
-const StdDriver *std_driver_find (const StdIdentity *identity);
-
-static inline const StdDriver *
-std_driver_of (const StdNode *node)
-{
-  return std_driver_find (&node->identity);
-}
+/* The row for these names of a v4l2_capability. An unknown driver gets one that
+ * is all zero. Never NULL, and constant. */
+const StdDriver *std_driver_find (const char *driver, const char *card);

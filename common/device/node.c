@@ -8,7 +8,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/device/driver.h"
 #include "common/device/media/media.h"
 
 #define INTERRUPT_LIMIT 100

@@ -4,6 +4,7 @@
 
 #include <linux/videodev2.h>
 
+#include "common/device/driver.h"
 #include "common/error.h"
 
 /* No enumeration is followed further, so a driver cannot keep one going. */
@@ -103,3 +104,9 @@ int std_fd_ioctl (int fd, unsigned long request, void *argument);
 
 /* Copies a driver's name, which may be unterminated or not UTF-8. */
 void std_copy_name (char name[STD_NAME_SIZE], const guint8 *raw, gsize size);
+
+static inline const StdDriver *
+std_driver_of (const StdNode *node)
+{
+  return std_driver_find (node->identity.driver, node->identity.card);
+}

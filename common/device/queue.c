@@ -343,7 +343,7 @@ std_queue_pop (StdQueue *queue, StdBuffer *buffer, GError **error)
 guint64
 std_queue_recount (StdQueue *queue)
 {
-  guint64 swallowed = 0;
+  guint64 dropped = 0;
 
   for (guint i = 0; i < queue->count; i++) {
     Request request;
@@ -352,10 +352,10 @@ std_queue_recount (StdQueue *queue)
     if (queue->queued & BIT (i) &&
         request_send (&request, queue, VIDIOC_QUERYBUF) == 0 &&
         !(request.buffer.flags & (V4L2_BUF_FLAG_QUEUED | V4L2_BUF_FLAG_DONE)))
-      swallowed |= BIT (i);
+      dropped |= BIT (i);
   }
-  queue->queued &= ~swallowed;
-  return swallowed;
+  queue->queued &= ~dropped;
+  return dropped;
 }
 
 static StdIoResult

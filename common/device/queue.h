@@ -94,7 +94,7 @@ gboolean std_queue_push (
  * V4L2_BUF_FLAG_ERROR. @error is set with STD_IO_STRAY and STD_IO_FAILED. */
 StdIoResult std_queue_pop (StdQueue *queue, StdBuffer *buffer, GError **error);
 
-/* A failed VIDIOC_DQBUF may swallow a buffer. Asks the driver about each, and
+/* A failed VIDIOC_DQBUF may drop a buffer. Asks the driver about each, and
  * returns the bits of those that it no longer holds. */
 guint64 std_queue_recount (StdQueue *queue);
 

@@ -154,7 +154,8 @@ std_vbi_reset_lines (const StdNode *node)
 }
 
 gboolean
-std_vbi_check_video_width (const StdNode *node, gboolean mend, GError **error)
+std_vbi_check_video_width (
+    const StdNode *node, gboolean set_width, GError **error)
 {
   const StdRole role = STD_ROLE_VIDEO_CAPTURE;
   struct v4l2_vbi_format vbi = { 0 };
@@ -170,7 +171,8 @@ std_vbi_check_video_width (const StdNode *node, gboolean mend, GError **error)
     return TRUE;
 
   width = vbi.samples_per_line / 2;
-  if (mend && format.width != width && std_queue_check_free (video, NULL)) {
+  if (set_width && format.width != width &&
+      std_queue_check_free (video, NULL)) {
     StdFormat wider = { format.fourcc, width, format.height, format.field };
 
     if (std_format_set (video, role, &wider, NULL))

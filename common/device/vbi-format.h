@@ -37,6 +37,7 @@ gboolean std_vbi_default_layout (const StdNode *node, guint lines, guint extra,
 void std_vbi_reset_lines (const StdNode *node);
 
 /* For capture. Fails if the width of the card's video garbles its raw VBI. With
- * @mend it first sets a width that does not, unless someone captures video. */
+ * @set_width it first sets a width that does not, unless someone captures
+ * video. */
 gboolean std_vbi_check_video_width (
-    const StdNode *node, gboolean mend, GError **error);
+    const StdNode *node, gboolean set_width, GError **error);

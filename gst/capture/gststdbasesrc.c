@@ -6,6 +6,7 @@
 #include "common/timing/rate-check.h"
 #include "shared/gststddebug.h"
 #include "shared/gststderror.h"
+#include "shared/gststdmember.h"
 
 #undef GST_CAT_DEFAULT
 #define GST_CAT_DEFAULT gst_std_debug_category (self)
@@ -24,8 +25,7 @@ typedef enum {
 } GstStdTimestamps;
 
 enum {
-  PROP_TIMESTAMPS = 1,
-  PROP_SIGNAL,
+  PROP_SIGNAL = 1,
   PROP_STATS,
 };
 
@@ -54,9 +54,10 @@ typedef struct {
   Streaming streaming;
 
   /* Atomic. */
-  gint flushing, reconfigure, rewound;
+  gint reconfigure, rewound;
   gint paused; /* until create() has seen the resume */
   GThread *pausing_thread;
+  GThread *flushing_thread; /* NULL unless create() is to return */
 
   /* Under the object lock. The negotiation changes only while nothing streams.
    */
@@ -83,12 +84,6 @@ GstStdBinding *
 gst_std_base_src_get_binding (GstStdBaseSrc *self)
 {
   return gst_std_recovery_get_binding (get_recovery (self));
-}
-
-GstStdStats *
-gst_std_base_src_get_stats (GstStdBaseSrc *self)
-{
-  return PRIVATE (self)->stats;
 }
 
 void
@@ -195,6 +190,7 @@ make_frame (GstStdBaseSrc *self, GstStdItem *item)
     gst_std_stats_count (stats, GST_STD_COUNT_CORRUPTED, 1);
   }
   buffer = GST_STD_BASE_SRC_GET_CLASS (self)->process (self, item);
+  gst_std_stats_count (stats, GST_STD_COUNT_COPIED, item->copied ? 1 : 0);
   if (item->uncounted && item->loss == STD_LOSS_CONSUMER) {
     gst_std_stats_lose (
         stats, item->loss, item->offset, item->pts, item->duration);
@@ -461,7 +457,7 @@ gst_std_base_src_create (GstPushSrc *push, GstBuffer **buffer)
 
     if (gst_std_timestamper_next (priv->streaming.timestamper, &item))
       *buffer = make_buffer (self, &item);
-    else if (g_atomic_int_get (&priv->flushing))
+    else if (g_atomic_pointer_get (&priv->flushing_thread))
       flow = GST_FLOW_FLUSHING;
     else if (!fetch (self))
       flow = GST_FLOW_EOS;
@@ -476,16 +472,16 @@ static gboolean
 open_device (GstStdBaseSrc *self)
 {
   const GstStdBaseSrcClass *klass = GST_STD_BASE_SRC_GET_CLASS (self);
-  g_autoptr (StdNode) before =
-      gst_std_binding_get_node (gst_std_base_src_get_binding (self));
+  GstStdBinding *binding = gst_std_base_src_get_binding (self);
+  g_autoptr (StdNode) before = gst_std_binding_get_node (binding);
   g_autoptr (StdNode) after = NULL;
   g_autoptr (GError) error = NULL;
 
-  if (!gst_std_binding_open (gst_std_base_src_get_binding (self), &error)) {
+  if (!gst_std_binding_open (binding, &error)) {
     GST_STD_POST_ERROR (self, error);
     return FALSE;
   }
-  after = gst_std_binding_get_node (gst_std_base_src_get_binding (self));
+  after = gst_std_binding_get_node (binding);
   if (klass->opened && after != before)
     klass->opened (self);
   return TRUE;
@@ -638,7 +634,7 @@ gst_std_base_src_unlock (GstBaseSrc *base)
   if (g_atomic_pointer_get (&priv->pausing_thread) == g_thread_self ())
     return TRUE;
 
-  g_atomic_int_set (&priv->flushing, TRUE);
+  g_atomic_pointer_set (&priv->flushing_thread, g_thread_self ());
   gst_std_recovery_wake (get_recovery (GST_STD_BASE_SRC (base)));
   gst_std_worker_wake (priv->worker);
   return TRUE;
@@ -647,7 +643,13 @@ gst_std_base_src_unlock (GstBaseSrc *base)
 static gboolean
 gst_std_base_src_unlock_stop (GstBaseSrc *base)
 {
-  g_atomic_int_set (&PRIVATE (base)->flushing, FALSE);
+  GstStdBaseSrcPrivate *priv = PRIVATE (base);
+
+  /* After a resume the running task calls this too. That must not cancel
+   * another thread's flush, which waits for create() to return. */
+  if (g_atomic_pointer_get (&priv->flushing_thread) == g_thread_self () ||
+      gst_pad_get_task_state (base->srcpad) != GST_TASK_STARTED)
+    g_atomic_pointer_set (&priv->flushing_thread, NULL);
   return TRUE;
 }
 
@@ -737,12 +739,8 @@ static void
 gst_std_base_src_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  if (id != PROP_TIMESTAMPS) {
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-    return;
-  }
   GST_OBJECT_LOCK (object);
-  PRIVATE (object)->timestamps = g_value_get_enum (value);
+  gst_std_member_set (PRIVATE (object), id, value);
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -752,21 +750,15 @@ gst_std_base_src_get_property (
 {
   GstStdBaseSrcPrivate *priv = PRIVATE (object);
 
-  switch (id) {
-    case PROP_TIMESTAMPS:
-      GST_OBJECT_LOCK (object);
-      g_value_set_enum (value, priv->timestamps);
-      GST_OBJECT_UNLOCK (object);
-      break;
-    case PROP_SIGNAL:
-      g_value_set_boolean (
-          value, gst_std_capture_device_has_signal (priv->device));
-      break;
-    case PROP_STATS:
-      g_value_take_boxed (value, gst_std_stats_to_structure (priv->stats));
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  if (id == PROP_SIGNAL) {
+    g_value_set_boolean (
+        value, gst_std_capture_device_has_signal (priv->device));
+  } else if (id == PROP_STATS) {
+    g_value_take_boxed (value, gst_std_stats_to_structure (priv->stats));
+  } else {
+    GST_OBJECT_LOCK (object);
+    gst_std_member_get (priv, id, value);
+    GST_OBJECT_UNLOCK (object);
   }
 }
 
@@ -821,7 +813,8 @@ gst_std_base_src_class_init (GstStdBaseSrcClass *klass)
   GST_PUSH_SRC_CLASS (klass)->create = gst_std_base_src_create;
   klass->stream.get_policy = default_get_policy;
 
-  g_object_class_install_property (object_class, PROP_TIMESTAMPS,
+  g_object_class_install_property (object_class,
+      GST_STD_PROP_MEMBER (GstStdBaseSrcPrivate, timestamps),
       g_param_spec_enum ("timestamps", "Timestamps",
           "Where a buffer's PTS comes from", timestamps_type,
           GST_STD_TIMESTAMPS_SMOOTH, GST_STD_PARAM_READY));

@@ -46,7 +46,6 @@ void gst_std_base_src_setup (GstStdBaseSrc *self, StdRole role);
 
 /* Owned by the element. */
 GstStdBinding *gst_std_base_src_get_binding (GstStdBaseSrc *self);
-GstStdStats *gst_std_base_src_get_stats (GstStdBaseSrc *self);
 
 /* Whether to offer a clock at the signal's rate. Any thread. */
 void gst_std_base_src_set_provide_clock (GstStdBaseSrc *self, gboolean provide);

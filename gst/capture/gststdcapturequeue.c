@@ -155,13 +155,6 @@ refill_imported (GstStdCaptureQueue *self, GError **error)
   return TRUE;
 }
 
-static gboolean
-refill (GstStdCaptureQueue *self, GError **error)
-{
-  return self->importer ? refill_imported (self, error)
-                        : refill_own (self, error);
-}
-
 static guint
 n_queued (GstStdCaptureQueue *self)
 {
@@ -181,7 +174,12 @@ gst_std_capture_queue_refill (
     return TRUE;
   }
 
-  for (guint i = 1; !refill (self, i == QUEUE_TRIES ? error : NULL); i++) {
+  for (guint i = 1;; i++) {
+    GError **last_error = i == QUEUE_TRIES ? error : NULL;
+
+    if (self->importer ? refill_imported (self, last_error)
+                       : refill_own (self, last_error))
+      break;
     if (i == QUEUE_TRIES)
       return FALSE;
   }
@@ -455,7 +453,7 @@ pop (GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error)
       g_mutex_locker_new (&self->lock);
   StdIoResult result = std_queue_pop (
       self->queue, &frame->driver, self->failed_pops > 0 ? error : NULL);
-  guint64 swallowed;
+  guint64 dropped;
 
   if (result == STD_IO_DONE) {
     frame->queued_at = self->queued_at[frame->driver.index];
@@ -467,11 +465,11 @@ pop (GstStdCaptureQueue *self, GstStdCaptureFrame *frame, GError **error)
     return STD_IO_FAILED;
 
   /* One failure may be temporary, and a restart would cost frames. */
-  swallowed = std_queue_recount (self->queue);
+  dropped = std_queue_recount (self->queue);
   if (self->importer)
-    release_imported (self, swallowed);
+    release_imported (self, dropped);
   else
-    self->idle |= swallowed;
+    self->idle |= dropped;
   return STD_IO_AGAIN;
 }
 

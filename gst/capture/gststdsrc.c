@@ -330,12 +330,13 @@ gst_std_src_configure (GstStdBaseSrc *base, gboolean video_meta, GError **error)
   self->info = format->picture.info;
 
   if (!self->video_copy)
-    self->video_copy = gst_std_video_copy_new ();
+    self->video_copy =
+        gst_std_video_copy_new (GST_ELEMENT (self), self->binding);
   gst_std_video_copy_configure (self->video_copy, &format->picture, self->caps,
       video_meta || self->dma_drm);
   if ((self->dma_drm || gst_std_io_mode_is_dmabuf (settings.io_mode)) &&
-      !gst_std_video_copy_require_dmabuf (self->video_copy, GST_ELEMENT (self),
-          self->binding, properties.fill != GST_STD_FILL_NONE, error))
+      !gst_std_video_copy_require_dmabuf (
+          self->video_copy, properties.fill != GST_STD_FILL_NONE, error))
     return FALSE;
   self->timecode_source = properties.timecode;
   self->keeps_last_frame = properties.fill == GST_STD_FILL_REPEAT ||
@@ -391,13 +392,8 @@ static GstBuffer *
 gst_std_src_process (GstStdBaseSrc *base, GstStdItem *item)
 {
   GstStdSrc *self = GST_STD_SRC (base);
-  gboolean copied;
-  GstBuffer *buffer =
-      gst_std_video_copy_process (self->video_copy, item, &copied);
+  GstBuffer *buffer = gst_std_video_copy_process (self->video_copy, item);
 
-  if (copied)
-    gst_std_stats_count (
-        gst_std_base_src_get_stats (base), GST_STD_COUNT_COPIED, 1);
   if (buffer)
     attach_timecode (self, item, buffer);
   if (GST_CLOCK_TIME_IS_VALID (item->pts))

@@ -45,6 +45,7 @@ struct GstStdSrcNegotiation {
   gint64 period;
   gboolean caps_sent, has_streamed;
   gboolean reconfigure, suspended;
+  gboolean deferred; /* the first format is left to update_device() */
   guint failures; /* since the last start */
 
   gboolean video_meta, new_pool;
@@ -297,9 +298,11 @@ gst_std_src_negotiation_negotiate (
   g_autoptr (GstCaps) peer = NULL;
 
   if (!self->current.stream.caps) {
-    /* Without a signal yet, a failure here might not be final. */
-    if (is_waiting (self) ||
-        gst_std_capture_device_sibling_is_waiting (self->device, FALSE))
+    /* After a wait for the signal the card may be gone, or no longer as it was
+     * opened, so the first format is then set as for a restart. */
+    self->deferred |= is_waiting (self) ||
+        gst_std_capture_device_sibling_is_waiting (self->device, FALSE);
+    if (self->deferred)
       return TRUE;
     if (!set_format (self, &error)) {
       GST_STD_POST_ERROR (self->src, error);
@@ -309,7 +312,7 @@ gst_std_src_negotiation_negotiate (
     return TRUE;
   }
 
-  /* Anything more waits for the restart, which can survive a failure. */
+  /* A new format is set by a restart, where a failure can be retried. */
   peer = query_peer_caps (self);
   gst_std_src_standard_set_peer_caps (self->standard, peer);
   if (reconfigure ||

@@ -35,7 +35,7 @@ gboolean gst_std_src_negotiation_update_pad (GstStdSrcNegotiation *self);
 /* Sends the caps that were held back while the device was waiting. */
 gboolean gst_std_src_negotiation_stop_waiting (GstStdSrcNegotiation *self);
 
-/* Its keep_caps is out of date. */
+/* As of the last format. Ask the subclass for a current keep_caps. */
 const GstStdPolicy *gst_std_src_negotiation_get_policy (
     const GstStdSrcNegotiation *self);
 

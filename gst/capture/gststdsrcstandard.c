@@ -64,8 +64,7 @@ gst_std_src_standard_free (GstStdSrcStandard *self)
 void
 gst_std_src_standard_commit (GstStdSrcStandard *self)
 {
-  if (!g_atomic_int_get (&self->committed))
-    g_atomic_int_set (&self->committed, TRUE);
+  g_atomic_int_set (&self->committed, TRUE);
 }
 
 static void
@@ -93,7 +92,7 @@ must_keep_caps (GstStdSrcStandard *self)
       self->funcs->get_policy (self->src).keep_caps;
 }
 
-/* The frames' rate outranks a driver that cannot tell, or that "detects"
+/* The measured rate decides where the driver cannot tell, or where it "detects"
  * whatever it is set to. */
 static StdDetection
 detect (GstStdSrcStandard *self, gboolean ask_driver, StdStandard *found)

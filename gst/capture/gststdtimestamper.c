@@ -26,8 +26,8 @@ struct GstStdTimestamper {
   guint64 position; /* of the next slot, in fields */
   gboolean has_ahead;
   Unit ahead; /* comes after the empty slots from @position on */
-  GstStdLossCause cause; /* which explains those */
-  gboolean loss_follows; /* and the next ones too */
+  GstStdLossCause cause; /* why those are empty */
+  gboolean loss_follows; /* the cause holds after @ahead too */
   gboolean after_gap;
 
   gboolean discarding;

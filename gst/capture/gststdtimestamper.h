@@ -24,6 +24,7 @@ typedef struct {
   StdSignalState signal;
   gboolean waited; /* the source is not behind the device */
   gboolean jump; /* the signal's phase changed */
+  gboolean copied; /* set by whoever copies its data */
 } GstStdItem;
 
 typedef struct GstStdTimestamper GstStdTimestamper;

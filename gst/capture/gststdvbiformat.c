@@ -7,13 +7,6 @@
 
 #define ROLE STD_ROLE_VBI_CAPTURE
 
-static GstCaps *
-decoded_caps (guint lines)
-{
-  return gst_std_vbi_converter_output_caps (
-      &(const GstStdVbiInfo){ GST_STD_VBI_FORM_SLICED, lines }, NULL);
-}
-
 static gboolean
 uses_raw (const StdNode *node, const GstStdVbiSrcSettings *settings)
 {
@@ -43,7 +36,7 @@ GstCaps *
 gst_std_vbi_format_probe_caps (const StdNode *node, const StdStandard *standard,
     const GstStdVbiSrcSettings *settings, gboolean native)
 {
-  GstStdVbiInfo raw;
+  GstStdVbiInfo in = { GST_STD_VBI_FORM_SLICED, standard->lines };
   StdVbiLayout layout;
 
   if (!has_vbi (standard) || (!native && !uses_raw (node, settings)))
@@ -51,11 +44,10 @@ gst_std_vbi_format_probe_caps (const StdNode *node, const StdStandard *standard,
   if (!native)
     return open_raw_caps (standard);
   /* The driver describes only the standard that it is set to. */
-  if (!uses_raw (node, settings) ||
-      !std_vbi_default_layout (node, standard->lines, 0, &layout, NULL))
-    return decoded_caps (standard->lines);
-  raw = gst_std_vbi_info_raw (&layout);
-  return gst_std_vbi_converter_output_caps (&raw, NULL);
+  if (uses_raw (node, settings) &&
+      std_vbi_default_layout (node, standard->lines, 0, &layout, NULL))
+    in = gst_std_vbi_info_raw (&layout);
+  return gst_std_vbi_converter_output_caps (&in, NULL);
 }
 
 static gboolean

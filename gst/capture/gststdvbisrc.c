@@ -131,8 +131,7 @@ gst_std_vbi_src_process (GstStdBaseSrc *base, GstStdItem *item)
 
     gst_buffer_unref (frame);
     frame = copy;
-    gst_std_stats_count (
-        gst_std_base_src_get_stats (base), GST_STD_COUNT_COPIED, 1);
+    item->copied = TRUE;
   }
 
   GST_BUFFER_PTS (frame) = item->pts;

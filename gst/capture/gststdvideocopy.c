@@ -13,6 +13,8 @@
 #define INITIAL_DMABUFS 8
 
 struct GstStdVideoCopy {
+  GstElement *element;
+  GstStdBinding *binding;
   GstStdPicture picture;
   GstCaps *caps;
   gboolean video_meta;
@@ -20,8 +22,6 @@ struct GstStdVideoCopy {
   GstBufferPool *copies; /* made when first needed */
   /* In its place, where DMABUFs are required. */
   GstStdDmabufs *dmabufs;
-  GstElement *element;
-  GstStdBinding *binding;
   gboolean warned;
 
   GstBuffer *black;
@@ -31,9 +31,12 @@ struct GstStdVideoCopy {
 };
 
 GstStdVideoCopy *
-gst_std_video_copy_new (void)
+gst_std_video_copy_new (GstElement *element, GstStdBinding *binding)
 {
-  return g_new0 (GstStdVideoCopy, 1);
+  GstStdVideoCopy *self = g_new (GstStdVideoCopy, 1);
+
+  *self = (GstStdVideoCopy){ element, binding };
+  return self;
 }
 
 static void
@@ -180,8 +183,7 @@ warn_of_shortage (GstStdVideoCopy *self, const char *effect)
 }
 
 GstBuffer *
-gst_std_video_copy_process (
-    GstStdVideoCopy *self, GstStdItem *item, gboolean *copied)
+gst_std_video_copy_process (GstStdVideoCopy *self, GstStdItem *item)
 {
   const GstStdPicture *picture = &self->picture;
   g_autoptr (GstBuffer) first = g_steal_pointer (&item->frames[0].buffer);
@@ -194,7 +196,7 @@ gst_std_video_copy_process (
   } else if (item->frames[0].low_on_buffers && !self->dmabufs) {
     buffer = gst_buffer_copy_deep (first);
   }
-  *copied = buffer != NULL;
+  item->copied = buffer != NULL;
   if (!buffer && always_copies (self)) {
     warn_of_shortage (self, "Frames are lost");
     item->loss = STD_LOSS_CONSUMER;
@@ -260,8 +262,8 @@ dmabufs_new (const GstStdVideoCopy *self)
 }
 
 gboolean
-gst_std_video_copy_require_dmabuf (GstStdVideoCopy *self, GstElement *element,
-    GstStdBinding *binding, gboolean fills, GError **error)
+gst_std_video_copy_require_dmabuf (
+    GstStdVideoCopy *self, gboolean fills, GError **error)
 {
   g_autoptr (GError) failure = NULL;
   guint count = 0;
@@ -270,8 +272,6 @@ gst_std_video_copy_require_dmabuf (GstStdVideoCopy *self, GstElement *element,
     return TRUE;
   /* What was made so far is in system memory. */
   release_buffers (self);
-  self->element = element;
-  self->binding = binding;
   self->dmabufs = dmabufs_new (self);
 
   while (always_copies (self) && count < INITIAL_DMABUFS &&

@@ -10,25 +10,25 @@
 
 typedef struct GstStdVideoCopy GstStdVideoCopy;
 
-GstStdVideoCopy *gst_std_video_copy_new (void);
+/* @element posts the warnings. Neither argument is referenced. */
+GstStdVideoCopy *gst_std_video_copy_new (
+    GstElement *element, GstStdBinding *binding);
 void gst_std_video_copy_free (GstStdVideoCopy *self);
 
 /* @video_meta says whether downstream reads GstVideoMeta. */
 void gst_std_video_copy_configure (GstStdVideoCopy *self,
     const GstStdPicture *picture, GstCaps *caps, gboolean video_meta);
 
-/* After configuring: makes copies and fillers DMABUFs, from the driver of
- * @binding, which must not be locked. With @fills, black is made now, as the
- * driver may be gone when it is needed. Fails if every frame has to be copied
- * and there is no memory for that; @element warns of lesser shortages. */
-gboolean gst_std_video_copy_require_dmabuf (GstStdVideoCopy *self,
-    GstElement *element, GstStdBinding *binding, gboolean fills,
-    GError **error);
+/* After configuring, and unlocked: makes copies and fillers DMABUFs of the
+ * driver. With @fills, black is made now, as the driver may be gone when it is
+ * needed. Fails if every frame has to be copied and there is no memory for it.
+ */
+gboolean gst_std_video_copy_require_dmabuf (
+    GstStdVideoCopy *self, gboolean fills, GError **error);
 
 /* Takes the buffers of @item. NULL only if they need a copy that cannot be
  * made; the item's loss then says so. */
-GstBuffer *gst_std_video_copy_process (
-    GstStdVideoCopy *self, GstStdItem *item, gboolean *copied);
+GstBuffer *gst_std_video_copy_process (GstStdVideoCopy *self, GstStdItem *item);
 
 /* Keeps a finished @buffer for GST_STD_FILL_REPEAT, if it is a good frame. */
 void gst_std_video_copy_remember (

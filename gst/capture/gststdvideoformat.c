@@ -247,7 +247,8 @@ describe (const Context *self, const Choice *choice)
       self->settings->field_order != STD_SCAN_UNKNOWN)
     return caps;
 
-  /* If the driver and downstream both say progressive, the standard yields. */
+  /* An interlaced standard is called progressive if the driver does so and
+   * downstream takes nothing else. */
   gst_caps_take (&exact,
       gst_std_picture_caps (choice->pixel, format, choice->rate, aspect,
           STD_SCAN_PROGRESSIVE, FALSE));
@@ -303,8 +304,8 @@ format_rank (const GstStdPixelFormat *pixel, const StdStandard *standard)
   return info->w_sub[1] <= 1 && info->h_sub[1] == 0 ? RANK_FULL : RANK_LOSSY;
 }
 
-/* Whether one structure of the peer's caps takes all our raw formats. That is a
- * converter's, and those before it only say what would spare it its work. */
+/* Whether a converter follows: one structure of the peer's caps takes all our
+ * raw formats. Its earlier structures list those that it need not convert. */
 static gboolean
 peer_converts (const Context *self, const GPtrArray *pixels)
 {
@@ -330,8 +331,9 @@ rank_of (const Context *self, const GstStructure *candidate,
 {
   Rank rank = format_rank (pixel, &self->geometry.standard);
 
-  /* Downstream's order counts as a real choice, except where a converter's
-   * would lose colour, or a muxer's would make a lossy master of a tape. */
+  /* Downstream's order decides. But a format with less colour comes later
+   * before a converter, and a compressed one comes later under a stated
+   * standard. */
   if (rank == RANK_LOSSY &&
       !(pixel->coding == GST_STD_CODING_RAW ? converts
                                             : self->geometry.standard.stated))
@@ -398,8 +400,8 @@ choose (const Context *self, const GPtrArray *pixels, Choice *choice,
   return FALSE;
 }
 
-/* The rate of a device without a standard is whatever it says, but 30 and 29.97
- * are not worth failing over. */
+/* Takes the rate that the driver reports, unless downstream refuses it and it
+ * is near the chosen one, as 30 is to 29.97. */
 static void
 set_free_rate (const Context *self, Choice *choice)
 {
@@ -432,8 +434,8 @@ set_device (
   return TRUE;
 }
 
-/* If the driver did something else that downstream takes, so be it. If not, the
- * error says how the picture differs from what was expected. */
+/* The driver may have set another picture than it tried. That is accepted if
+ * downstream takes it; otherwise the error says how it differs. */
 static gboolean
 read_result (const Context *self, Choice *choice, GstStdVideoFormat *result,
     GError **error)

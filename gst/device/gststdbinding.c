@@ -90,8 +90,9 @@ gst_std_binding_get_node (GstStdBinding *self)
   return self->node ? std_node_ref (self->node) : NULL;
 }
 
-StdNode *
-gst_std_binding_peek_node (GstStdBinding *self)
+/* The node, or if the device is closed one that is opened for the caller. */
+static StdNode *
+peek_node (GstStdBinding *self)
 {
   g_autofree char *device = NULL;
   gboolean closed;
@@ -157,7 +158,7 @@ report_closed (GstStdBinding *self, const char *name, GValue *value)
 
   if (take_report (self, name, value))
     return;
-  node = gst_std_binding_peek_node (self);
+  node = peek_node (self);
   reports = gst_std_settings_report_all (&settings, node, self->role);
   g_value_copy (gst_structure_get_value (reports, name), value);
   gst_structure_remove_field (reports, name);
@@ -436,7 +437,7 @@ state_standard (
       ? std_norm_from_name (settings->standard)
       : (v4l2_std_id) MAX (settings->norm, GST_STD_NORM_NONE);
 
-  /* It has no standard of that name either, and says so. */
+  /* An unknown name gets the error that lists the device's standards. */
   if (settings->standard && id == 0)
     return find_pinned (self, settings, &(StdStandard){ 0 }, error);
   if (id == self->stated)

@@ -36,9 +36,6 @@ StdTuning gst_std_binding_get_tuning (GstStdBinding *self);
 /* A reference, or NULL while the device is closed or gone. Any thread. */
 StdNode *gst_std_binding_get_node (GstStdBinding *self);
 
-/* The same, but a closed device is opened for the caller alone. */
-StdNode *gst_std_binding_peek_node (GstStdBinding *self);
-
 /* Whether the selected input has a signal, read from the device whether it is
  * open or closed. Any thread. */
 gboolean gst_std_binding_peek_signal (GstStdBinding *self);

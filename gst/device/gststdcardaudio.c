@@ -138,7 +138,7 @@ gst_std_card_audio_start (GstStdCardAudio *self, GError **error)
   g_autoptr (StdNode) node = gst_std_binding_get_node (self->binding);
   gboolean started;
 
-  /* With nothing to choose from, a wrong name costs no sound. */
+  /* On a card without audio inputs, a wrong name is only a warning. */
   g_mutex_lock (&self->lock);
   started = self->started = !node || !self->input ||
       !std_audio_has_inputs (node) ||

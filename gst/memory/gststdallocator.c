@@ -53,7 +53,7 @@ region_of (GstMemory *memory)
 /* A mapping pins the device, even an unplugged one, and some drivers refuse
  * new buffers while there is one. */
 static void
-region_evacuate (Region *region)
+region_move_to_heap (Region *region)
 {
   guint8 *copy;
 
@@ -89,7 +89,7 @@ region_unmap (GstMemory *memory)
   GST_OBJECT_LOCK (memory->allocator);
   region->n_maps--;
   if (region->slot->allocator->detached)
-    region_evacuate (region);
+    region_move_to_heap (region);
   GST_OBJECT_UNLOCK (memory->allocator);
 }
 
@@ -264,7 +264,7 @@ gst_std_allocator_detach (GstStdAllocator *self)
         memory->mini_object.dispose = NULL;
         gst_memory_unref (g_steal_pointer (&slot->planes[plane]));
       } else if (memory && memory->allocator == GST_ALLOCATOR (self)) {
-        region_evacuate (region_of (memory));
+        region_move_to_heap (region_of (memory));
       }
     }
   }

@@ -11,7 +11,7 @@
 
 /* How often to try a driver for which poll() is of no use. */
 #define POLL_INTERVAL (4 * STD_MSECOND)
-/* That is so after this many wake-ups with no frame; a first field causes one.
+/* Wake-ups with no frame that show such a driver. A first field causes one.
  */
 #define MAX_IDLE_WAKES 3
 #define MAX_REFUSALS 100

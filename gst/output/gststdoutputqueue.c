@@ -131,7 +131,7 @@ find_unsupported_layout (const GstStdOutputQueue *self, GstStdIoMode mode)
   if (mode == GST_STD_IO_RW && self->format.shape.n_planes > 1)
     return "each plane in a buffer of its own";
   if (mode == GST_STD_IO_DMABUF_IMPORT && !self->format.direct)
-    return "it only rearranged";
+    return "the fields in another arrangement";
   return NULL;
 }
 
@@ -257,13 +257,6 @@ has_layout (const GstStdOutputQueue *self, GstBuffer *buffer)
   return meta || self->format.usual_strides;
 }
 
-static gboolean
-copy_frame (const GstStdOutputQueue *self, const GstStdOutputFrame *frame,
-    guint part, GstBuffer *target, GError **error)
-{
-  return self->spec.copy (self->spec.user_data, frame, part, target, error);
-}
-
 /* STD_IO_DONE once the driver has all of the frame. */
 static StdIoResult
 write_more (GstStdOutputQueue *self, GError **error)
@@ -307,7 +300,7 @@ push_for_writing (
     }
     buffer = self->staging;
     gst_buffer_set_size (buffer, size);
-    if (!copy_frame (self, frame, 0, buffer, error))
+    if (!self->spec.copy (self->spec.user_data, frame, 0, buffer, error))
       return GST_STD_PUSH_REFUSED;
   }
   self->writing = gst_buffer_ref (buffer);
@@ -402,7 +395,8 @@ static gboolean
 copy_part (GstStdOutputQueue *self, const GstStdOutputFrame *frame, guint index,
     Part *part, GError **error)
 {
-  if (!copy_frame (self, frame, index, part->buffer, error))
+  if (!self->spec.copy (
+          self->spec.user_data, frame, index, part->buffer, error))
     return FALSE;
   if (self->importer)
     return attach_part (self, part->buffer, part, error);

@@ -78,14 +78,12 @@ struct _GstStdVideoSink {
 
   /* Under the binding's lock. */
   GstCaps *caps;
-  const GstStdPixelFormat *pixel;
+  const GstStdPixelFormat *pixel; /* the streaming thread needs no lock */
   GstStdPicture picture;
   gboolean warned;
   gint first_field; /* atomic: that of the cadence */
 
   /* The streaming thread's own. */
-  GstStdCoding coding;
-  GstVideoFormat format;
   gboolean fields; /* each has a buffer */
   GstBuffer *prerolled; /* already sent, so render skips it */
   GstBuffer *lone_field;
@@ -181,11 +179,9 @@ gst_std_video_sink_configure (GstStdBaseSink *sink, GstCaps *pad_caps,
       g_strcmp0 (gst_structure_get_string (structure, "interlace-mode"),
           "alternate") == 0;
   self->pixel = pixel;
-  self->coding = pixel->coding;
-  self->format = pixel->format;
 
   if (tuning.port.kind == STD_SIGNAL_FREE ||
-      self->coding == GST_STD_CODING_STREAM)
+      self->pixel->coding == GST_STD_CODING_STREAM)
     return TRUE;
   gst_structure_get_fraction (
       gst_caps_get_structure (self->caps, 0), "framerate", &n, &d);
@@ -256,13 +252,13 @@ frame_type (GstStdVideoSink *self, GstBuffer *buffer)
   const gboolean reordered =
       GST_CLOCK_TIME_IS_VALID (pts) && pts < self->latest_pts;
 
-  if (self->coding != GST_STD_CODING_INTRA &&
-      self->coding != GST_STD_CODING_INTER)
+  if (self->pixel->coding != GST_STD_CODING_INTRA &&
+      self->pixel->coding != GST_STD_CODING_INTER)
     return 0;
   if (GST_CLOCK_TIME_IS_VALID (pts) &&
       (!reordered || GST_BUFFER_IS_DISCONT (buffer)))
     self->latest_pts = pts;
-  if (self->coding == GST_STD_CODING_INTRA ||
+  if (self->pixel->coding == GST_STD_CODING_INTRA ||
       !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT))
     return V4L2_BUF_FLAG_KEYFRAME;
   return reordered ? V4L2_BUF_FLAG_BFRAME : V4L2_BUF_FLAG_PFRAME;
@@ -273,9 +269,9 @@ submit_frame (GstStdVideoSink *self, StdFrameKind kind, GstBuffer *buffer,
     GstBuffer *second_field)
 {
   g_autoptr (GstBuffer) first =
-      gst_std_dma_drm_plain_buffer (buffer, self->format);
+      gst_std_dma_drm_plain_buffer (buffer, self->pixel->format);
   g_autoptr (GstBuffer) second = second_field
-      ? gst_std_dma_drm_plain_buffer (second_field, self->format)
+      ? gst_std_dma_drm_plain_buffer (second_field, self->pixel->format)
       : NULL;
   GstStdOutputFrame frame = { kind, { first, second },
     gst_std_base_sink_get_running_time (&self->parent, buffer),
@@ -368,7 +364,7 @@ gst_std_video_sink_render (
   gst_clear_buffer (&self->prerolled);
   if (preroll) {
     /* A decoder must see each of its frames once, and in its turn. */
-    if (self->coding >= GST_STD_CODING_INTER)
+    if (self->pixel->coding >= GST_STD_CODING_INTER)
       return GST_FLOW_OK;
     self->prerolled = gst_buffer_ref (buffer);
     return shown ? GST_FLOW_OK
@@ -377,12 +373,12 @@ gst_std_video_sink_render (
 
   if (self->fields)
     return submit_field (self, buffer);
-  if (self->coding == GST_STD_CODING_STREAM)
+  if (self->pixel->coding == GST_STD_CODING_STREAM)
     return submit_bytes (self, buffer);
   if (!shown)
     return submit_frame (self,
-        self->coding == GST_STD_CODING_INTER ? STD_FRAME_UNDROPPABLE
-                                             : STD_FRAME_NORMAL,
+        self->pixel->coding == GST_STD_CODING_INTER ? STD_FRAME_UNDROPPABLE
+                                                    : STD_FRAME_NORMAL,
         buffer, NULL);
   gst_std_stats_count (
       gst_std_base_sink_get_stats (sink), GST_STD_COUNT_DELIVERED, 1);

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What programs do with a source: pause it, listen to it, and relink it. */
+#include <gst/base/gstbasesrc.h>
+
 #include "memfd-pool.h"
 #include "rig.h"
 
@@ -22,6 +24,36 @@ GST_START_TEST (a_pause_can_be_followed_at_once_by_play)
         "Capture stopped at pause %u", i);
   }
   rig_stop (rig);
+}
+GST_END_TEST
+
+static gpointer
+begin_flush (gpointer src)
+{
+  GST_BASE_SRC_GET_CLASS (src)->unlock (src);
+  return NULL;
+}
+
+/* What GstBaseSrc does since 1.24 when EOS is sent just as playing begins. */
+static GstPadProbeReturn
+resume_during_a_flush (GstPad *pad, GstPadProbeInfo *info, gpointer src)
+{
+  g_thread_join (g_thread_new (NULL, begin_flush, src));
+  GST_BASE_SRC_GET_CLASS (src)->unlock_stop (src);
+  return GST_PAD_PROBE_REMOVE;
+}
+
+GST_START_TEST (a_resume_does_not_cancel_a_flush)
+{
+  g_autoptr (Rig) rig = rig_new ("generic", "stdsrc name=src ! fakesink");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (rig->src.element, "src");
+
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, resume_during_a_flush,
+      rig->src.element, NULL);
+  rig_play (rig, 1);
+  assert_equals_int (gst_pad_get_task_state (pad), GST_TASK_PAUSED);
+  rig_stop (rig);
+  assert_equals_int (rig->src.shots->len, 1);
 }
 GST_END_TEST
 
@@ -267,6 +299,7 @@ add_program_tests (Suite *suite)
   TCase *tcase = rig_case (suite, "program");
 
   tcase_add_test (tcase, a_pause_can_be_followed_at_once_by_play);
+  tcase_add_test (tcase, a_resume_does_not_cancel_a_flush);
   tcase_add_test (tcase, no_handler_runs_under_a_lock);
   tcase_add_loop_test (
       tcase, downstreams_pool_is_not_called_under_a_lock, 0, 2);

@@ -177,6 +177,21 @@ GST_START_TEST (the_picture_can_be_changed_during_the_wait)
 }
 GST_END_TEST
 
+GST_START_TEST (the_card_can_be_replugged_during_the_wait)
+{
+  g_autoptr (Rig) rig =
+      rig_new ("generic,signal=none,@25,unplug,for=25,@100,signal=PAL",
+          SOURCE "! fakesink vbisrc name=vbi ! fakesink");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (rig->vbi.element, "src");
+
+  rig_play (rig, 3);
+  if (__i__)
+    gst_pad_send_event (pad, gst_event_new_reconfigure ());
+  rig_run (rig, 4);
+  fail_unless (rig->src.shots->len >= 50 && rig->vbi.shots->len >= 50);
+}
+GST_END_TEST
+
 GST_START_TEST (the_wait_can_be_paused_and_ended)
 {
   g_autoptr (Rig) rig = rig_new (
@@ -212,5 +227,6 @@ add_waiting_tests (Suite *suite)
       tcase, a_driver_that_refuses_without_a_signal_is_waited_for_too);
   tcase_add_test (tcase, downstream_buffers_are_imported_after_the_wait);
   tcase_add_test (tcase, the_picture_can_be_changed_during_the_wait);
+  tcase_add_loop_test (tcase, the_card_can_be_replugged_during_the_wait, 0, 2);
   tcase_add_test (tcase, the_wait_can_be_paused_and_ended);
 }

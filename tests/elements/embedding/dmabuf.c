@@ -327,6 +327,33 @@ GST_START_TEST (dma_drm_lasts_through_restarts_and_copies)
 }
 GST_END_TEST;
 
+GST_START_TEST (no_filler_from_before_a_change_to_dma_drm_goes_out_after_it)
+{
+  SimCard *card = sim_add ("generic,sizes=scaler,@3,lose=1");
+  g_autoptr (TestPipeline) pipeline = capture ("fill=black",
+      "capsfilter name=filter caps-change-mode=delayed "
+      "caps=video/x-raw,format=YUY2" SMALL,
+      TRUE);
+  g_autoptr (GstCaps) drm =
+      gst_caps_from_string (DMA_DRM ",drm-format=YUYV" SMALL);
+  guint fillers = 0;
+
+  for (guint i = 0; i < 10; i++)
+    gst_sample_unref (test_pipeline_pull (pipeline, "sink"));
+  ck_assert_uint_eq (get_stat (pipeline, "src", "filled"), 1);
+  g_object_set (test_pipeline_get (pipeline, "filter"), "caps", drm, NULL);
+  sim_script (card, "@+10,lose=2");
+  for (guint i = 0; i < 20; i++) {
+    g_autoptr (GstSample) sample = test_pipeline_pull (pipeline, "sink");
+    GstBuffer *buffer = gst_sample_get_buffer (sample);
+
+    if (gst_video_is_dma_drm_caps (gst_sample_get_caps (sample)))
+      fillers += check_buffer (buffer, buffer, V4L2_PIX_FMT_YUYV);
+  }
+  ck_assert_uint_ge (fillers, 2);
+}
+GST_END_TEST;
+
 GST_START_TEST (plain_caps_are_the_default)
 {
   sim_add ("generic");
@@ -430,6 +457,8 @@ add_dmabuf_tests (TCase *tests)
   tcase_add_loop_test (
       tests, stdsrc_gives_dma_drm, 0, G_N_ELEMENTS (drm_formats));
   tcase_add_test (tests, dma_drm_lasts_through_restarts_and_copies);
+  tcase_add_test (
+      tests, no_filler_from_before_a_change_to_dma_drm_goes_out_after_it);
   tcase_add_test (tests, plain_caps_are_the_default);
   tcase_add_loop_test (tests, dma_drm_that_cannot_be_given_is_refused, 0, 3);
   tcase_add_loop_test (tests, videosink_takes_dma_drm, 0, 4);

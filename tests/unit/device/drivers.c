@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Finding a card's row in the driver table. */
-#include "common/device/driver.h"
+#include "common/device/node.h"
 #include "suites.h"
 
 static void
@@ -26,7 +26,8 @@ rows_are_found_by_the_whole_name (void)
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
-    const StdDriver *driver = std_driver_find (&cases[i].identity);
+    const StdDriver *driver =
+        std_driver_find (cases[i].identity.driver, cases[i].identity.card);
 
     g_assert_cmpstr (driver->name, ==, cases[i].name);
     g_assert_cmpint (driver->field_order, ==, cases[i].order);
