@@ -31,6 +31,7 @@ struct GstStdSrcStandard {
   StdFormat format; /* of raw video: what the caps were made from */
   v4l2_std_id initial; /* what the device was set to at first */
   v4l2_std_id measured; /* the standards with the frames' rate, or 0 */
+  gboolean by_rate; /* that rate showed the change which is to come */
   Refusal refusal;
   StdStandard refused;
   gint64 refused_until;
@@ -40,7 +41,6 @@ struct GstStdSrcStandard {
   StdTuning tuning;
   GstStdFormatRequest *request;
   gboolean keep_caps, interrupted;
-  gboolean by_rate; /* only the frames' rate showed what was last detected */
 };
 
 GstStdSrcStandard *
@@ -103,11 +103,11 @@ detect (GstStdSrcStandard *self, gboolean ask_driver, StdStandard *found)
             &tuning->standard, found)
       : STD_DETECTED_NOTHING;
 
-  self->by_rate =
-      self->measured && tuning->standard.id && detection != STD_DETECTED_OTHER;
-  if (!self->by_rate)
+  if (!self->measured || !tuning->standard.id ||
+      detection == STD_DETECTED_OTHER)
     return detection;
-  if (self->measured & tuning->standard.id)
+  self->by_rate = !(self->measured & tuning->standard.id);
+  if (!self->by_rate)
     return STD_DETECTED_SAME;
   std_standard_guess (tuning->offered, self->initial, self->measured, found);
   return STD_DETECTED_OTHER;
@@ -276,6 +276,7 @@ follow_signal (
           "picture was wrong. Capture goes on as %s. Set wait-for-signal=true "
           "or \"norm\" to start in the right standard.",
           found->name, self->node->path, before.name, found->name);
+    self->by_rate = FALSE;
     return TRUE;
   }
   if (!request->current ||
