@@ -157,7 +157,7 @@ main (int argc, char **argv)
 
   printf (
       "filesrc ! vbiparse ! vbidec ! filesink: CPU time of the process, best "
-      "of %d.\nTarget: a ratio of at most 0.6 at 600 MB.\n",
+      "of %d.\n",
       N_ROUNDS);
   printf ("%9s %10s %10s %7s %10s %11s\n", "file", "ours", "libzvbi", "ratio",
       "ours a GB", "our memory");

@@ -156,8 +156,9 @@ alsa_src_get_caps (GstBaseSrc *src, GstCaps *filter)
 {
   g_autoptr (GstCaps) caps = gst_caps_from_string (wire.card.caps);
 
-  gst_caps_set_simple (caps, "format", G_TYPE_STRING, "S16LE", "layout",
-      G_TYPE_STRING, "interleaved", NULL);
+  if (!strstr (wire.card.caps, "format="))
+    gst_caps_set_simple (caps, "format", G_TYPE_STRING, "S16LE", NULL);
+  gst_caps_set_simple (caps, "layout", G_TYPE_STRING, "interleaved", NULL);
   return gst_caps_intersect (caps, filter ? filter : caps);
 }
 
