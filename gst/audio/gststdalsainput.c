@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "audio/gststdalsainput.h"
 
-#include "audio/gststdaudiosrc.h"
 #include "common/device/discover.h"
 #include "common/sound/pcm.h"
+#include "shared/gststddebug.h"
 #include "timing/gststdnow.h"
 
-#define GST_CAT_DEFAULT gst_std_audio_src_debug
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->element)
 
 #define PERIOD (20 * GST_MSECOND)
 #define BUFFER_TIME (500 * GST_MSECOND)
@@ -31,7 +32,7 @@ struct GstStdAlsaInput {
   GCond changed;
   char *name;
   GstCaps *caps;
-  gboolean running, flushing;
+  gboolean running;
   GError *error; /* of alsasrc, since it was last started */
   char *cause;
   GQueue buffers;
@@ -395,32 +396,19 @@ gst_std_alsa_input_stop (GstStdAlsaInput *self)
   self->queued_time = 0;
 }
 
-GstStdAlsaInputResult
-gst_std_alsa_input_pull (
-    GstStdAlsaInput *self, GstClockTime timeout, GstBuffer **buffer)
+GstBuffer *
+gst_std_alsa_input_pull (GstStdAlsaInput *self, GstClockTime timeout)
 {
   const gint64 deadline = gst_std_monotonic_now () + timeout;
-  g_autoptr (GMutexLocker) locker G_GNUC_UNUSED =
-      g_mutex_locker_new (&self->lock);
+  GstBuffer *buffer;
 
-  while (!self->flushing && g_queue_is_empty (&self->buffers)) {
-    if (!wait_until (self, deadline))
-      return GST_STD_ALSA_INPUT_TIMEOUT;
-  }
-  if (self->flushing)
-    return GST_STD_ALSA_INPUT_FLUSHING;
-  *buffer = g_queue_pop_head (&self->buffers);
-  self->queued_time -= GST_BUFFER_DURATION (*buffer);
-  return GST_STD_ALSA_INPUT_BUFFER;
-}
-
-void
-gst_std_alsa_input_set_flushing (GstStdAlsaInput *self, gboolean flushing)
-{
   g_mutex_lock (&self->lock);
-  self->flushing = flushing;
-  g_cond_broadcast (&self->changed);
+  while (g_queue_is_empty (&self->buffers) && wait_until (self, deadline))
+    continue;
+  if ((buffer = g_queue_pop_head (&self->buffers)))
+    self->queued_time -= GST_BUFFER_DURATION (buffer);
   g_mutex_unlock (&self->lock);
+  return buffer;
 }
 
 char *

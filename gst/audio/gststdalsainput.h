@@ -11,12 +11,6 @@
 
 typedef struct GstStdAlsaInput GstStdAlsaInput;
 
-typedef enum {
-  GST_STD_ALSA_INPUT_BUFFER,
-  GST_STD_ALSA_INPUT_TIMEOUT,
-  GST_STD_ALSA_INPUT_FLUSHING,
-} GstStdAlsaInputResult;
-
 /* Opens the ALSA @device or, if that is NULL, the one on the card of
  * @video_device, which may be NULL too. @element is only named in the log. */
 GstStdAlsaInput *gst_std_alsa_input_open (GstElement *element,
@@ -33,11 +27,10 @@ void gst_std_alsa_input_stop (GstStdAlsaInput *self);
 
 /* The rest may be called from any thread. */
 
-/* Waits for as long as @timeout. The PTS of @buffer is the monotonic time of
- * its first sample, and it is DISCONT if it does not follow the last. */
-GstStdAlsaInputResult gst_std_alsa_input_pull (
-    GstStdAlsaInput *self, GstClockTime timeout, GstBuffer **buffer);
-void gst_std_alsa_input_set_flushing (GstStdAlsaInput *self, gboolean flushing);
+/* The next buffer, or NULL after @timeout. Its PTS is the monotonic time of its
+ * first sample, and it is DISCONT if it does not follow the last. */
+GstBuffer *gst_std_alsa_input_pull (
+    GstStdAlsaInput *self, GstClockTime timeout);
 
 /* The ALSA name that was opened last. */
 char *gst_std_alsa_input_get_name (GstStdAlsaInput *self);

@@ -18,10 +18,11 @@
 
 #include "audio/gststdaudiostream.h"
 #include "device/gststdsettings.h"
+#include "shared/gststddebug.h"
 #include "shared/gststderror.h"
 
-GST_DEBUG_CATEGORY (gst_std_audio_src_debug);
-#define GST_CAT_DEFAULT gst_std_audio_src_debug
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self)
 
 #define PREFERRED_RATE 48000
 #define PREFERRED_CHANNELS 2
@@ -175,6 +176,7 @@ gst_std_audio_src_fixate (GstBaseSrc *base, GstCaps *caps)
 static gboolean
 gst_std_audio_src_negotiate (GstBaseSrc *base)
 {
+  GstStdAudioSrc *self = GST_STD_AUDIO_SRC (base);
   g_autoptr (GstCaps) offered = NULL;
   g_autofree char *text = NULL;
 
@@ -183,7 +185,7 @@ gst_std_audio_src_negotiate (GstBaseSrc *base)
   offered = gst_std_audio_src_get_caps (base, NULL);
   text = gst_caps_to_string (offered);
   if (!GST_PAD_IS_FLUSHING (base->srcpad)) {
-    GST_ELEMENT_ERROR (base, CORE, NEGOTIATION,
+    GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
         ("Downstream takes none of the sound device's formats. Put "
          "audioconvert and audioresample after stdaudiosrc. The device has: %s",
             text),
@@ -208,44 +210,17 @@ start_streaming (GstStdAudioSrc *self)
   return TRUE;
 }
 
+/* There is no unlock(): a buffer, of sound or of silence, is always due soon.
+ * That also spares it the difference that since 1.24 a pause unlocks too. */
 static GstFlowReturn
 gst_std_audio_src_create (GstPushSrc *push, GstBuffer **buffer)
 {
   GstStdAudioSrc *self = GST_STD_AUDIO_SRC (push);
-  GstFlowReturn result = GST_FLOW_OK;
 
   if (!self->streaming && !start_streaming (self))
     return GST_FLOW_NOT_NEGOTIATED;
-  /* Since 1.24 a pause unlocks too, and only the base class can tell that from
-   * a flush. */
-  while (result == GST_FLOW_OK &&
-      !(*buffer = gst_std_audio_stream_read (self->stream)))
-    result = gst_base_src_wait_playing (GST_BASE_SRC (self));
-  return result;
-}
-
-static gboolean
-set_flushing (GstBaseSrc *base, gboolean flushing)
-{
-  GstStdAudioSrc *self = GST_STD_AUDIO_SRC (base);
-
-  GST_OBJECT_LOCK (self);
-  if (self->input)
-    gst_std_alsa_input_set_flushing (self->input, flushing);
-  GST_OBJECT_UNLOCK (self);
-  return TRUE;
-}
-
-static gboolean
-gst_std_audio_src_unlock (GstBaseSrc *base)
-{
-  return set_flushing (base, TRUE);
-}
-
-static gboolean
-gst_std_audio_src_unlock_stop (GstBaseSrc *base)
-{
-  return set_flushing (base, FALSE);
+  *buffer = gst_std_audio_stream_read (self->stream);
+  return GST_FLOW_OK;
 }
 
 static gboolean
@@ -372,8 +347,6 @@ gst_std_audio_src_class_init (GstStdAudioSrcClass *klass)
   base_class->get_caps = gst_std_audio_src_get_caps;
   base_class->fixate = gst_std_audio_src_fixate;
   base_class->negotiate = gst_std_audio_src_negotiate;
-  base_class->unlock = gst_std_audio_src_unlock;
-  base_class->unlock_stop = gst_std_audio_src_unlock_stop;
   base_class->query = gst_std_audio_src_query;
   GST_PUSH_SRC_CLASS (klass)->create = gst_std_audio_src_create;
 
@@ -401,8 +374,8 @@ gst_std_audio_src_class_init (GstStdAudioSrcClass *klass)
       "Capture card sound source", "Source/Audio/Hardware",
       "Captures the sound of a video capture card, and keeps it in sync",
       "The gst-v4l2std developers");
-  GST_DEBUG_CATEGORY_INIT (
-      gst_std_audio_src_debug, "stdaudiosrc", 0, "Capture card sound source");
+  gst_std_debug_register (
+      element_class, "stdaudiosrc", "Capture card sound source");
 }
 
 static void

@@ -3,6 +3,4 @@
 
 #include <gst/gst.h>
 
-GST_DEBUG_CATEGORY_EXTERN (gst_std_audio_src_debug);
-
 GST_ELEMENT_REGISTER_DECLARE (stdaudiosrc);

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "audio/gststdaudiostream.h"
 
-#include "audio/gststdaudiosrc.h"
 #include "common/sound/sample-counter.h"
+#include "shared/gststddebug.h"
 #include "shared/gststdmessagequeue.h"
 #include "timing/gststdtimemap.h"
 
-#define GST_CAT_DEFAULT gst_std_audio_src_debug
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->element)
 
 /* A stall is counted in waits, not by the clock, so that a process that was
  * held up does not blame the device. Starting may take a device longer. */
@@ -329,19 +330,14 @@ gst_std_audio_stream_read (GstStdAudioStream *self)
     if (self->pending)
       return finish_buffer (self, g_steal_pointer (&self->pending));
 
-    switch (gst_std_alsa_input_pull (self->input, WAIT_TIME, &buffer)) {
-      case GST_STD_ALSA_INPUT_FLUSHING:
-        return NULL;
-      case GST_STD_ALSA_INPUT_TIMEOUT:
-        handle_timeout (self);
-        break;
-      case GST_STD_ALSA_INPUT_BUFFER:
-        if ((gint64) (GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer)) >
-            self->resumed)
-          admit (self, buffer);
-        else
-          gst_buffer_unref (buffer);
-    }
+    buffer = gst_std_alsa_input_pull (self->input, WAIT_TIME);
+    if (!buffer)
+      handle_timeout (self);
+    else if ((gint64) (GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer)) >
+        self->resumed)
+      admit (self, buffer);
+    else
+      gst_buffer_unref (buffer);
   }
 }
 

@@ -24,8 +24,8 @@ void gst_std_audio_stream_stop (GstStdAudioStream *self);
  * lost. With @rewind, it starts again from zero. Any thread. */
 void gst_std_audio_stream_resume (GstStdAudioStream *self, gboolean rewind);
 
-/* The next samples, or silence with the GAP flag once they are overdue. NULL
- * when the input is flushing. */
+/* The next samples, or silence with the GAP flag once they are overdue. It
+ * waits for about a second at most. */
 GstBuffer *gst_std_audio_stream_read (GstStdAudioStream *self);
 
 /* A v4l2std-stats structure. Any thread. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Debug categories. Each element that has a device logs under its own name,
- * and "v4l2std" turns all of them on. A file that serves several elements picks
- * the category by the element at hand:
+/* Debug categories. Each element that has a device, and vbicombiner, logs under
+ * its own name, and "v4l2std" turns all of them on. A file that serves several
+ * elements picks the category by the element at hand:
  *
  *   #undef GST_CAT_DEFAULT
  *   #define GST_CAT_DEFAULT gst_std_debug_category (self->element)

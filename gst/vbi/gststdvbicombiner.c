@@ -17,12 +17,11 @@
  *     vbisrc ! c.vbi
  * ]|
  */
+#include "shared/gststddebug.h"
 #include "vbi/gststdvbicaps.h"
 #include "vbi/gststdvbicombinervbi.h"
 #include "vbi/gststdvbicombinervideo.h"
 #include "vbi/gststdvbielements.h"
-
-GST_DEBUG_CATEGORY (gst_std_vbi_combiner_debug);
 
 /* How long live video waits for its VBI, and the buffers that this holds. */
 #define LATENCY (80 * GST_MSECOND)
@@ -476,8 +475,7 @@ gst_std_vbi_combiner_class_init (GstStdVbiCombinerClass *klass)
       "Filter/Video/VBI",
       "Puts captions, aspect and timecode from VBI data on their video frames",
       "The gst-v4l2std developers");
-  GST_DEBUG_CATEGORY_INIT (
-      gst_std_vbi_combiner_debug, "vbicombiner", 0, "VBI combiner");
+  gst_std_debug_register (element_class, "vbicombiner", "VBI combiner");
 }
 
 static GstAggregatorPad *

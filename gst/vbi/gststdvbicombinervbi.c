@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "vbi/gststdvbicombinervbi.h"
 
+#include "shared/gststddebug.h"
 #include "vbi/gststdvbiconverter.h"
 
-#define GST_CAT_DEFAULT gst_std_vbi_combiner_debug
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->aggregator)
 
 struct GstStdCombinerVbi {
   GstAggregator *aggregator;

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "common/vbi/service.h"
-#include "vbi/gststdvbicombiner.h"
+#include "vbi/gststdvbicombinerprivate.h"
 #include "vbi/gststdvbipairing.h"
 
 G_BEGIN_DECLS

@@ -2,11 +2,13 @@
 #include "vbi/gststdvbicombinervideo.h"
 
 #include "picture/gststdpicturelines.h"
+#include "shared/gststddebug.h"
 #include "shared/gststddownstream.h"
 #include "vbi/gststdvbicaps.h"
 #include "vbi/gststdvbireport.h"
 
-#define GST_CAT_DEFAULT gst_std_vbi_combiner_debug
+#undef GST_CAT_DEFAULT
+#define GST_CAT_DEFAULT gst_std_debug_category (self->aggregator)
 
 struct GstStdCombinerVideo {
   GstAggregator *aggregator;

@@ -5,7 +5,7 @@
 
 #include "vbi/gststdvbiannotator.h"
 #include "vbi/gststdvbiaspect.h"
-#include "vbi/gststdvbicombiner.h"
+#include "vbi/gststdvbicombinerprivate.h"
 
 G_BEGIN_DECLS
 

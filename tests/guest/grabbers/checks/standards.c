@@ -109,16 +109,41 @@ GST_START_TEST (test_wait_for_signal)
 }
 GST_END_TEST;
 
-/* A TVP5150 takes it for no signal, so there the frames must be let pass. */
+/* A TVP5150 reports it as no signal. */
 GST_START_TEST (test_monochrome_tape_is_kept)
 {
   g_autoptr (Rig) rig = rig_new (PAL, NULL);
 
-  rig_capture (rig, card->needs_colour ? "fill=repeat" : "no-signal=drop");
+  rig_capture (rig, "no-signal=drop");
 
   const gint start = rig_run (rig, "monochrome,+20,play");
   rig_wait_for_frame (rig, start + 24);
   rig_expect_missing (rig, start, "........................");
+}
+GST_END_TEST;
+
+GST_START_TEST (test_monochrome_tape_ends_the_wait)
+{
+  g_autoptr (Rig) rig = rig_new (__i__, "blank");
+
+  rig_launch (rig, "stdsrc name=src wait-for-signal=true ! " SINK);
+  g_usleep ((2 * card->start_frames + 2 * card->change_frames + 35) *
+      G_TIME_SPAN_SECOND / 25);
+  rig_expect (rig, frames_count (rig->frames) == 0, "It did not wait");
+
+  const gint start = rig_run (rig, "monochrome");
+  rig_wait_for_buffers (rig, 50);
+  rig_finish (rig);
+  rig_expect (rig,
+      frame_number (frames_get (rig->frames, 0)) <=
+          start + WAITED_FRAMES + card->change_frames + card->start_frames,
+      "The tape began at frame %d", start);
+  expect_standard (rig, rig->standard);
+  rig_expect_accounted (rig);
+  rig_expect (rig,
+      test_pipeline_count (rig->pipeline, GST_MESSAGE_WARNING, "no colour") ==
+          (card->needs_colour ? 1 : 0),
+      "The lack of colour was not reported as the card sees it");
 }
 GST_END_TEST;
 
@@ -135,5 +160,7 @@ add_standard_tests (TCase *tests)
   if (card->detects_standard) {
     tcase_add_loop_test (tests, test_change_of_standard, 0, N_STANDARDS);
     tcase_add_test (tests, test_monochrome_tape_is_kept);
+    tcase_add_loop_test (
+        tests, test_monochrome_tape_ends_the_wait, 0, N_STANDARDS);
   }
 }
