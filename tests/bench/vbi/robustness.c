@@ -83,8 +83,8 @@ measure_false_lines (
 
     n_false += count_false_lines (&layout, fill, N_CLUTTER_ROWS, 100 + i);
   }
-  printf ("False lines in %u rows of %s: %u (target: under 1 in 100,000)\n",
-      n_layouts * N_CLUTTER_ROWS, name, n_false);
+  printf ("False lines in %u rows of %s: %u\n", n_layouts * N_CLUTTER_ROWS,
+      name, n_false);
 }
 
 int

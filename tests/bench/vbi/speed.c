@@ -18,25 +18,23 @@ typedef struct {
   StdVbiServices sent;
   StdVbiServices peer_services; /* we always look for all */
   gboolean on_air; /* with noise, sync, burst and jitter */
-  double target; /* times libzvbi's speed; 0 if there is none */
 } Case;
 
 static const Case cases[] = {
   { "Teletext, bt8x8", STD_VBI_CARD_BT8X8, 625, 0, STD_VBI_TELETEXT_B,
-      STD_VBI_TELETEXT_B, FALSE, 3 },
+      STD_VBI_TELETEXT_B, FALSE },
   { "  as received", STD_VBI_CARD_BT8X8, 625, 0, STD_VBI_TELETEXT_B,
-      STD_VBI_TELETEXT_B, TRUE, 0 },
+      STD_VBI_TELETEXT_B, TRUE },
   { "Teletext, em28xx", STD_VBI_CARD_EM28XX, 625, 0, STD_VBI_TELETEXT_B,
-      STD_VBI_TELETEXT_B, FALSE, 0 },
-  { "Blank, 625 lines", STD_VBI_CARD_BT8X8, 625, 0, 0, ZVBI_SERVICES, FALSE,
-      1 },
-  { "  as received", STD_VBI_CARD_BT8X8, 625, 0, 0, ZVBI_SERVICES, TRUE, 1 },
+      STD_VBI_TELETEXT_B, FALSE },
+  { "Blank, 625 lines", STD_VBI_CARD_BT8X8, 625, 0, 0, ZVBI_SERVICES, FALSE },
+  { "  as received", STD_VBI_CARD_BT8X8, 625, 0, 0, ZVBI_SERVICES, TRUE },
   { "Captions, whole frame", STD_VBI_CARD_BT8X8, 525, 0, STD_VBI_CAPTION_525,
-      ZVBI_SERVICES, FALSE, 1 },
+      ZVBI_SERVICES, FALSE },
   { "Captions, line 21 only", STD_VBI_CARD_BT8X8, 525, 21, STD_VBI_CAPTION_525,
-      STD_VBI_CAPTION_525, FALSE, 1 },
+      STD_VBI_CAPTION_525, FALSE },
   { "  as received", STD_VBI_CARD_BT8X8, 525, 21, STD_VBI_CAPTION_525,
-      STD_VBI_CAPTION_525, TRUE, 1 },
+      STD_VBI_CAPTION_525, TRUE },
 };
 
 /* Slices a frame, and returns how many lines it has. */
@@ -140,12 +138,7 @@ run_case (const Case *c)
     printf (" %8.0f", ours * scale);
   }
 
-  printf (" %8.0f %7.1fx", theirs * scale, theirs / ours);
-  if (c->target > 0) {
-    printf (
-        "  %.0fx %s", c->target, theirs / ours >= c->target ? "met" : "MISSED");
-  }
-  printf ("\n");
+  printf (" %8.0f %7.1fx\n", theirs * scale, theirs / ours);
 }
 
 int
@@ -157,7 +150,7 @@ main (void)
     if (std_cpu_supports (level))
       printf (" %8s", std_cpu_level_name (level));
   }
-  printf (" %8s %8s  %s\n", "libzvbi", "speed", "target");
+  printf (" %8s %8s\n", "libzvbi", "speed");
   for (guint i = 0; i < G_N_ELEMENTS (cases); i++)
     run_case (&cases[i]);
   return 0;

@@ -2,22 +2,20 @@
 /* Finding a card's sound device, in a sysfs tree made for the purpose. */
 #include "common/sound/pcm.h"
 
+#include <ftw.h>
+#include <stdio.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
 #define USB "/sys/devices/pci0000:00/0000:00:14.0/usb1/"
 #define PCI "/sys/devices/pci0000:00/0000:00:1c.0/"
 
-static const char *
-root (void)
-{
-  return g_get_user_cache_dir ();
-}
+static char *root;
 
 static char *
 make_parent_folder (const char *folder, const char *name)
 {
-  char *path = g_build_filename (root (), folder, name, NULL);
+  char *path = g_build_filename (root, folder, name, NULL);
   g_autofree char *parent = g_path_get_dirname (path);
 
   g_assert_cmpint (g_mkdir_with_parents (parent, 0700), ==, 0);
@@ -36,7 +34,7 @@ static void
 put_link (const char *folder, const char *name, const char *target)
 {
   g_autofree char *path = make_parent_folder (folder, name);
-  g_autofree char *absolute = g_build_filename (root (), target, NULL);
+  g_autofree char *absolute = g_build_filename (root, target, NULL);
 
   g_assert_cmpint (symlink (absolute, path), ==, 0);
 }
@@ -81,8 +79,8 @@ expect (guint minor, const char *expected)
   g_auto (StdPcmParent) parent = { 0 };
   g_autofree char *name = NULL;
 
-  g_assert_true (std_pcm_parent_init (&parent, root (), makedev (81, minor)));
-  name = std_pcm_find (root (), &parent);
+  g_assert_true (std_pcm_parent_init (&parent, root, makedev (81, minor)));
+  name = std_pcm_find (root, &parent);
   g_assert_cmpstr (name, ==, expected);
 }
 
@@ -142,25 +140,45 @@ the_list_is_in_order_and_is_text (void)
   g_auto (StdPcmParent) parent = { 0 };
   g_autofree char *list = NULL;
 
-  g_assert_null (std_pcm_describe_all (root ()));
+  g_assert_null (std_pcm_describe_all (root));
   add_sound (USB "1-1", 10, "Late", 'c', 1);
   add_sound (USB "1-2", 2, "Early", 'c', 1);
   put ("/proc/asound/card2/pcm0c", "info", "name: caf\xe9\n");
-  list = std_pcm_describe_all (root ());
+  list = std_pcm_describe_all (root);
   g_assert_cmpstr (list, ==,
       "hw:CARD=Early,DEV=0 (caf\xef\xbf\xbd), hw:CARD=Late,DEV=0 (Late input)");
 
-  g_assert_false (std_pcm_parent_init (&parent, root (), makedev (81, 0)));
-  g_assert_null (std_pcm_find (root (), &parent));
+  g_assert_false (std_pcm_parent_init (&parent, root, makedev (81, 0)));
+  g_assert_null (std_pcm_find (root, &parent));
+}
+
+static int
+remove_entry (
+    const char *path, const struct stat *status, int type, struct FTW *walk)
+{
+  return remove (path);
+}
+
+static void
+run_in_new_root (gconstpointer test)
+{
+  root = g_dir_make_tmp (NULL, NULL);
+  ((GTestFunc) test) ();
+  g_assert_cmpint (nftw (root, remove_entry, 16, FTW_DEPTH | FTW_PHYS), ==, 0);
+  g_free (root);
 }
 
 int
 main (int argc, char **argv)
 {
-  g_test_init (&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
-  g_test_add_func ("/pcm/usb", usb_interfaces_share_their_device);
-  g_test_add_func ("/pcm/pci", pci_functions_share_their_slot);
-  g_test_add_func ("/pcm/channels", each_channel_has_its_subdevice);
-  g_test_add_func ("/pcm/list", the_list_is_in_order_and_is_text);
+  g_test_init (&argc, &argv, NULL);
+  g_test_add_data_func (
+      "/pcm/usb", usb_interfaces_share_their_device, run_in_new_root);
+  g_test_add_data_func (
+      "/pcm/pci", pci_functions_share_their_slot, run_in_new_root);
+  g_test_add_data_func (
+      "/pcm/channels", each_channel_has_its_subdevice, run_in_new_root);
+  g_test_add_data_func (
+      "/pcm/list", the_list_is_in_order_and_is_text, run_in_new_root);
   return g_test_run ();
 }

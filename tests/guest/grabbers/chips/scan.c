@@ -86,6 +86,8 @@ scan_draw_yuyv (const Scan *self, guint parity, guint width, guint8 *row)
 
   if (picture == TAPE_BLANK)
     marks_draw_black (width, row);
+  else if (picture == TAPE_WIDE && parity == 0)
+    marks_draw_wide (width, row);
   else
     marks_draw_row (2 * self->frame.number + parity, picture != TAPE_MONOCHROME,
         width, row);

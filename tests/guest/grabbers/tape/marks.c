@@ -4,6 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/vbi/payload.h"
+#include "common/vbi/renderer.h"
+
 /* Widths are those of a row of 720 pixels. */
 #define FULL_WIDTH 720
 #define CELL_WIDTH 8
@@ -71,6 +74,27 @@ marks_draw_black (guint width, guint8 *yuyv)
     yuyv[0] = BLACK;
     yuyv[1] = NO_COLOUR;
   }
+}
+
+void
+marks_draw_wide (guint width, guint8 *yuyv)
+{
+  const StdVbiLayout layout = { .sampling_rate = 18750 * width,
+    .offset = 132 * width / 720,
+    .samples_per_line = width,
+    .first_line = { 23 },
+    .line_count = { 1 },
+    .synchronous = TRUE,
+    .lines = 625 };
+  g_autoptr (StdVbiRenderer) renderer = std_vbi_renderer_new (&layout);
+  g_autofree guint8 *luma = g_malloc (width);
+  StdVbiLine line = { STD_VBI_WSS, .line = 23 };
+
+  std_vbi_wss_encode (&(StdVbiWss){ STD_VBI_WSS_16_9_ANAMORPHIC }, line.data);
+  std_vbi_renderer_render (renderer, &line, 1, luma);
+  marks_draw_black (width, yuyv);
+  for (guint i = 0; i < width; i++)
+    yuyv[2 * i] = luma[i] | 1;
 }
 
 gint

@@ -13,6 +13,9 @@
 void marks_draw_row (guint field, gboolean colour, guint width, guint8 *yuyv);
 void marks_draw_black (guint width, guint8 *yuyv);
 
+/* Line 23, with the wide-screen signalling of anamorphic 16:9. */
+void marks_draw_wide (guint width, guint8 *yuyv);
+
 /* The field of a row whose luma samples are @step bytes apart, or MARKS_NONE.
  * The row may have been scaled or compressed. */
 gint marks_read_row (const guint8 *luma, gsize step, guint width);

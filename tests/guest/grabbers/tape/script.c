@@ -37,6 +37,7 @@ static const struct {
   { "NTSC", { STEP_LINES, 525 } },
   { "play", { STEP_PICTURE, TAPE_PLAYING } },
   { "monochrome", { STEP_PICTURE, TAPE_MONOCHROME } },
+  { "wide", { STEP_PICTURE, TAPE_WIDE } },
   { "blank", { STEP_PICTURE, TAPE_BLANK } },
   { "no-signal", { STEP_PICTURE, TAPE_NO_SIGNAL } },
   { "stall", { STEP_PICTURE, TAPE_STALLED } },

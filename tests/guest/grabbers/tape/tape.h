@@ -9,6 +9,7 @@
 typedef enum {
   TAPE_PLAYING,
   TAPE_MONOCHROME, /* no colour burst */
+  TAPE_WIDE, /* the first field's rows are WSS for 16:9 */
   TAPE_BLANK, /* no signal, and the chip sends black frames */
   TAPE_NO_SIGNAL, /* no signal, and the chip sends nothing */
   TAPE_STALLED, /* a signal, but the chip sends nothing */
