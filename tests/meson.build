@@ -6,7 +6,8 @@ if get_option('b_sanitize') != 'none'
     # GStreamer's plugin scanner cannot load a sanitized plugin.
     'GST_REGISTRY_FORK': 'no',
     'G_SLICE': 'always-malloc',
-    'ASAN_OPTIONS': 'verify_asan_link_order=0',
+    # gcc 12's LeakSanitizer can crash on the thread-local storage of a plugin.
+    'ASAN_OPTIONS': 'verify_asan_link_order=0:intercept_tls_get_addr=0',
     'LSAN_OPTIONS': f'print_suppressions=0:suppressions="@tools_dir@/leaks.supp"',
     'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
     # What the libraries do among themselves is beyond its sight.

@@ -3,6 +3,7 @@
 
 #include <gst/app/gstappsink.h>
 #include <gst/check/gstcheck.h>
+#include <unistd.h>
 
 #define COMPLAINTS (GST_MESSAGE_ERROR | GST_MESSAGE_WARNING)
 
@@ -53,6 +54,11 @@ test_pipeline_free (TestPipeline *self)
    * its bus, whose messages refer to it. */
   gst_bus_set_flushing (GST_ELEMENT_BUS (self->pipeline), TRUE);
   g_ptr_array_unref (self->messages);
+  /* A bin ends an asynchronous state change on a thread that holds it, and a
+   * sink keeps its last buffer until it is freed. */
+  for (guint i = 0; i < 200 && GST_OBJECT_REFCOUNT_VALUE (self->pipeline) > 1;
+       i++)
+    g_usleep (5000);
   gst_object_unref (self->pipeline);
   g_free (self);
 }
@@ -229,4 +235,37 @@ test_pipeline_pull (TestPipeline *self, const char *sink)
     fail ("No sample came to %s: %s", sink,
         first_complaint (self, GST_MESSAGE_ERROR));
   return sample;
+}
+
+/* The log is taken from standard error, since GStreamer leaks its list of log
+ * functions when one is added. */
+static char *log_path;
+static int saved_stderr;
+
+void
+test_log_start (const char *thresholds)
+{
+  const int fd = g_file_open_tmp (NULL, &log_path, NULL);
+
+  saved_stderr = dup (STDERR_FILENO);
+  ck_assert_int_eq (dup2 (fd, STDERR_FILENO), STDERR_FILENO);
+  close (fd);
+  gst_debug_set_colored (FALSE);
+  gst_debug_set_threshold_from_string (thresholds, TRUE);
+}
+
+guint
+test_log_finish (const char *pattern)
+{
+  g_autofree char *path = log_path;
+  g_autofree char *log = NULL;
+  g_auto (GStrv) parts = NULL;
+
+  gst_debug_set_threshold_from_string ("", TRUE);
+  dup2 (saved_stderr, STDERR_FILENO);
+  close (saved_stderr);
+  ck_assert (g_file_get_contents (path, &log, NULL, NULL));
+  unlink (path);
+  parts = g_regex_split_simple (pattern, log, 0, 0);
+  return MAX (g_strv_length (parts), 1) - 1;
 }

@@ -63,3 +63,9 @@ void test_pipeline_expect_error (
 
 /* Fails if an error or a warning has been posted. */
 void test_pipeline_expect_clean (TestPipeline *self);
+
+/* Records the debug log, at @thresholds as in GST_DEBUG. */
+void test_log_start (const char *thresholds);
+
+/* Stops, and counts the matches of the regular expression @pattern. */
+guint test_log_finish (const char *pattern);

@@ -254,19 +254,6 @@ GST_START_TEST (provide_clock_counts_once_the_source_is_in_a_pipeline)
 }
 GST_END_TEST
 
-static void
-record_log (GstDebugCategory *category, GstDebugLevel level, const char *file,
-    const char *function, gint line, GObject *object, GstDebugMessage *message,
-    gpointer log)
-{
-  static GMutex lock;
-
-  g_mutex_lock (&lock);
-  g_string_append_printf (log, "%s: %s\n",
-      gst_debug_category_get_name (category), gst_debug_message_get (message));
-  g_mutex_unlock (&lock);
-}
-
 static const struct {
   const char *name;
   gboolean both;
@@ -275,21 +262,15 @@ static const struct {
 GST_START_TEST (a_debug_category_shows_its_elements_decisions)
 {
   const char *name = categories[__i__].name;
-  g_autoptr (GString) log = g_string_new (NULL);
-  g_autofree char *start = g_strconcat (name, ": Streaming from ", NULL);
+  g_autofree char *threshold = g_strconcat (name, ":DEBUG", NULL);
+  g_autofree char *start =
+      g_strconcat (" ", name, " gststd.* Streaming from ", NULL);
   g_autoptr (Rig) rig = rig_new (
       "generic", "stdsrc name=src ! fakesink vbisrc name=vbi ! fakesink");
-  g_auto (GStrv) parts = NULL;
 
-  gst_debug_remove_log_function (gst_debug_log_default);
-  gst_debug_add_log_function (record_log, log, NULL);
-  gst_debug_set_threshold_for_name (name, GST_LEVEL_DEBUG);
+  test_log_start (threshold);
   rig_run (rig, 0.2);
-  gst_debug_unset_threshold_for_name (name);
-  gst_debug_remove_log_function (record_log);
-
-  parts = g_strsplit (log->str, start, -1);
-  assert_equals_int (g_strv_length (parts) - 1, categories[__i__].both ? 2 : 1);
+  assert_equals_int (test_log_finish (start), categories[__i__].both ? 2 : 1);
 }
 GST_END_TEST
 

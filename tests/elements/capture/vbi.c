@@ -255,15 +255,6 @@ GST_START_TEST (the_combiner_puts_each_caption_on_its_own_frame)
 }
 GST_END_TEST
 
-static void
-count_slicers (GstDebugCategory *category, GstDebugLevel level,
-    const char *file, const char *function, gint line, GObject *object,
-    GstDebugMessage *message, gpointer count)
-{
-  if (g_str_has_prefix (gst_debug_message_get (message), "new slicer"))
-    g_atomic_int_inc ((gint *) count);
-}
-
 static const struct {
   const char *fault;
   gint slicers;
@@ -277,16 +268,11 @@ GST_START_TEST (the_slicer_lasts_as_long_as_the_layout)
       g_strconcat ("generic,signal=PAL,@10,", restarts[__i__].fault, NULL);
   g_autoptr (Rig) rig = rig_new (card,
       "vbisrc name=vbi slicer=software ! application/x-vbi-sliced ! fakesink");
-  gint slicers = 0;
 
-  gst_debug_remove_log_function (gst_debug_log_default);
-  gst_debug_add_log_function (count_slicers, &slicers, NULL);
-  gst_debug_set_threshold_from_string ("v4l2std*:DEBUG,vbi*:DEBUG", TRUE);
+  test_log_start ("v4l2std*:DEBUG,vbi*:DEBUG");
   rig_run (rig, 2);
-  gst_debug_set_threshold_from_string ("", TRUE);
-  gst_debug_remove_log_function (count_slicers);
+  assert_equals_int (test_log_finish ("> new slicer"), restarts[__i__].slicers);
   assert_equals_uint64 (track_stat (&rig->vbi, "restarts"), 1);
-  assert_equals_int (slicers, restarts[__i__].slicers);
 }
 GST_END_TEST
 

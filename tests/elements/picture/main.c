@@ -50,6 +50,12 @@ static char *G_GNUC_PRINTF (1, 2) run (const char *format, ...)
   return output;
 }
 
+static guint
+read_pair (const guint8 *pair)
+{
+  return pair[0] << 8 | pair[1];
+}
+
 /* The start of a launch line that plays the file "in". */
 static char *
 source_of (const Picture *picture)
@@ -300,8 +306,8 @@ GST_START_TEST (the_vbi_pad_comes_first_field_by_field)
 
     ck_assert_uint_eq (meta->size, 6);
     ck_assert_uint_eq (
-        GST_READ_UINT16_BE (meta->data + 1), i ? video_pair (i, 0) : 0xc1c2);
-    ck_assert_uint_eq (GST_READ_UINT16_BE (meta->data + 4), video_pair (i, 1));
+        read_pair (meta->data + 1), i ? video_pair (i, 0) : 0xc1c2);
+    ck_assert_uint_eq (read_pair (meta->data + 4), video_pair (i, 1));
   }
 }
 GST_END_TEST;
@@ -367,7 +373,7 @@ GST_START_TEST (ccconverter_gets_the_pairs_back_from_cdp)
     guint8 pair[2] = { 0 };
 
     gst_buffer_extract (gst_sample_get_buffer (sample), 0, pair, sizeof pair);
-    ck_assert_uint_eq (GST_READ_UINT16_BE (pair), video_pair (i, 0));
+    ck_assert_uint_eq (read_pair (pair), video_pair (i, 0));
   }
 }
 GST_END_TEST;

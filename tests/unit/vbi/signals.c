@@ -180,7 +180,8 @@ gaussian (guint64 *state)
 static void
 butterworth (float *values, gint n, double cutoff)
 {
-  double k = tan (G_PI * cutoff), scale = 1 / (1 + G_SQRT2 * k + k * k);
+  double k = tan (G_PI * MIN (cutoff, 0.49)),
+         scale = 1 / (1 + G_SQRT2 * k + k * k);
   double b = k * k * scale, a1 = 2 * (k * k - 1) * scale;
   double a2 = (1 - G_SQRT2 * k + k * k) * scale, s1 = 0, s2 = 0;
   gint delay = lround (1 / (G_SQRT2 * k));
