@@ -49,7 +49,9 @@ print_pad (const GstPadTemplate *pad)
         ? g_strdup (type)
         : g_strdup_printf ("%s(%s)", type, suffix);
 
-    if (g_hash_table_add (seen, name))
+    /* These depend on the version of GStreamer. */
+    if (g_hash_table_add (seen, name) &&
+        !gst_caps_features_contains (features, "memory:DMABuf"))
       printf ("%s `%s`", i > 0 ? "," : "", name);
   }
   printf (" |\n");
@@ -185,10 +187,12 @@ main (void)
       gst_registry_get_feature_list_by_plugin (gst_registry_get (), "v4l2std"),
       compare_features);
 
-  printf ("# Elements\n\n"
-          "`./run reference` writes this page from the plugin. For the caps in "
-          "full and\nthe base classes' properties, use `gst-inspect-1.0 "
-          "ELEMENT`.\n");
+  printf (
+      "# Elements\n\n"
+      "`./run reference` writes this page from the plugin. For the caps in "
+      "full and\nthe base classes' properties, use `gst-inspect-1.0 "
+      "ELEMENT`. From GStreamer 1.24 on,\n`stdsrc` and `videosink` also have "
+      "[DMA_DRM caps](zero-copy.md#dma_drm-caps).\n");
   for (GList *l = features; l != NULL; l = l->next) {
     printf ("\n## %s\n\n", GST_OBJECT_NAME (l->data));
     if (GST_IS_ELEMENT_FACTORY (l->data))

@@ -10,8 +10,8 @@ record_test_env = element_test_env + {
 
 test('record-modules',
   executable('test-record-modules', 'modules.c', dependencies: record_dep),
-  suite: 'elements', env: {'GST_REGISTRY_DISABLE': 'yes'}, protocol: 'tap',
-  timeout: 120)
+  suite: 'elements', protocol: 'tap',
+  env: {'GST_REGISTRY_DISABLE': 'yes', 'GST_TRACERS': ''}, timeout: 120)
 
 foreach part : ['files', 'faults', 'use']
   test('record-' + part, find_program('check-record'), args: part,
