@@ -13,7 +13,8 @@ test('record-modules',
   suite: 'elements', protocol: 'tap',
   env: {'GST_REGISTRY_DISABLE': 'yes', 'GST_TRACERS': ''}, timeout: 120)
 
-foreach part : ['files', 'faults', 'use']
+# These start the command itself, which a cross build cannot.
+foreach part : meson.is_cross_build() ? [] : ['files', 'faults', 'use']
   test('record-' + part, find_program('check-record'), args: part,
     suite: 'elements', env: record_test_env,
     depends: [plugin, record, record_rig], protocol: 'tap', timeout: 0)
