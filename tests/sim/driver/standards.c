@@ -168,7 +168,8 @@ querystd (SimFile *file, void *arg)
     return -EBUSY;
 
   *id = offered (device);
-  if (traits->colour_unlocked)
+  if (traits->colour_unlocked ||
+      (traits->querystd == SIM_QUERYSTD_LOCKED_LINES && !present))
     *id = 0;
   else if (traits->querystd == SIM_QUERYSTD_EXACT)
     *id &= present ? wire->std : 0;
@@ -177,8 +178,6 @@ querystd (SimFile *file, void *arg)
         : wire->std & V4L2_STD_SECAM                      ? V4L2_STD_SECAM
         : wire->std & (V4L2_STD_NTSC | V4L2_STD_NTSC_443) ? V4L2_STD_NTSC
                                                           : V4L2_STD_PAL;
-  else if (traits->querystd == SIM_QUERYSTD_LOCKED_LINES && !present)
-    *id = 0;
   else if (traits->querystd != SIM_QUERYSTD_ALL)
     *id &= wire->height == 480 ? V4L2_STD_525_60 : V4L2_STD_625_50;
   return 0;
