@@ -216,11 +216,16 @@ static GstFlowReturn
 gst_std_audio_src_create (GstPushSrc *push, GstBuffer **buffer)
 {
   GstStdAudioSrc *self = GST_STD_AUDIO_SRC (push);
+  GstFlowReturn flow;
 
   if (!self->streaming && !start_streaming (self))
     return GST_FLOW_NOT_NEGOTIATED;
   *buffer = gst_std_audio_stream_read (self->stream);
-  return GST_FLOW_OK;
+  /* Since 1.24 the base class drops a buffer that is returned in a pause. */
+  flow = gst_base_src_wait_playing (GST_BASE_SRC (self));
+  if (flow != GST_FLOW_OK)
+    gst_clear_buffer (buffer);
+  return flow;
 }
 
 static gboolean
