@@ -153,7 +153,8 @@ identify (StdNode *node, GError **error)
   struct v4l2_capability answer = { 0 };
   const int code = std_node_ioctl (node, VIDIOC_QUERYCAP, &answer);
 
-  if (code == ENOTTY || code == EINVAL) {
+  /* ENOSYS is the answer of an emulator such as qemu-user. */
+  if (code == ENOTTY || code == EINVAL || code == ENOSYS) {
     g_set_error (error, STD_ERROR, STD_ERROR_NOT_FOUND,
         "%s is not a V4L2 device.", node->path);
     return FALSE;
