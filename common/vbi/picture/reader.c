@@ -100,6 +100,24 @@ follow (StdVbiPictureReader *self, Track *track, StdVbiLine *line)
   return fit (self, track, track->lock.service, track->rate, line);
 }
 
+/* Whether the end of the run-in, which is never cut, swings about the middle of
+ * the data's levels and stays between them. */
+static gboolean
+has_matching_run_in (const StdVbiLock *lock, const float *cells)
+{
+  const guint n = 6;
+  float sum = 0;
+
+  for (guint i = CAPTION_RUN_IN - n; i < CAPTION_RUN_IN; i++) {
+    const float level = (cells[i] - lock->middle) / lock->swing;
+
+    if (fabsf (level) > 0.5f + MAX_LEVEL_ERROR / 2)
+      return FALSE;
+    sum += level;
+  }
+  return fabsf (sum / n) <= MAX_LEVEL_ERROR;
+}
+
 /* Captions have no checksum, and a grating followed by bars can pass for them.
  * So the first line of a row must have its parity, and just two levels. */
 static gboolean
@@ -120,7 +138,8 @@ is_clean_caption (StdVbiRow *row, const StdVbiLock *lock, const guint8 *data)
         fabsf (level - high) > MAX_LEVEL_ERROR)
       return FALSE;
   }
-  return std_vbi_parity_is_odd (data[0]) && std_vbi_parity_is_odd (data[1]);
+  return has_matching_run_in (lock, cells) && std_vbi_parity_is_odd (data[0]) &&
+      std_vbi_parity_is_odd (data[1]);
 }
 
 /* A service that shows no clock in its edges is looked for only where there is

@@ -81,7 +81,7 @@ main (void)
   for (guint i = 0; i < G_N_ELEMENTS (pictures); i++) {
     printf ("Lines invented from %u pictures of %u rows: %u\n", N_ORDINARY / 2,
         pictures[i].height,
-        picture_count_false_lines (&pictures[i], N_ORDINARY / 2, 200 + i));
+        picture_count_false_lines (&pictures[i], N_ORDINARY / 2, 300 + i));
   }
   return 0;
 }
