@@ -130,11 +130,14 @@ close_pipes() {
   rm "$job"/{control,monitor}.{in,out}
 }
 
-# Sets "message" to the guest's next line. Fails if QEMU ends first.
+# Sets "message" to the guest's next line. Fails if QEMU ends first. It waits
+# without reading, since a read that times out drops the start of a line.
 receive() {
-  until read -r -t 0.5 -u "$from_guest" message; do
+  until read -r -t 0 -u "$from_guest"; do
     kill -0 "$qemu" 2>/dev/null || read -r -t 0 -u "$from_guest" || return 1
+    sleep 0.05
   done
+  read -r -t 60 -u "$from_guest" message
 }
 
 # migrate COMMAND: the memory is in a file of its own, and is left out.
