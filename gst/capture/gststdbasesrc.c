@@ -190,7 +190,8 @@ make_frame (GstStdBaseSrc *self, GstStdItem *item)
     gst_std_stats_count (stats, GST_STD_COUNT_CORRUPTED, 1);
   }
   buffer = GST_STD_BASE_SRC_GET_CLASS (self)->process (self, item);
-  gst_std_stats_count (stats, GST_STD_COUNT_COPIED, item->copied ? 1 : 0);
+  if (item->copied)
+    gst_std_stats_count (stats, GST_STD_COUNT_COPIED, 1);
   if (item->uncounted && item->loss == STD_LOSS_CONSUMER) {
     gst_std_stats_lose (
         stats, item->loss, item->offset, item->pts, item->duration);
