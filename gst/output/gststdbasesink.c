@@ -490,8 +490,6 @@ open_device (GstStdBaseSink *self)
   return TRUE;
 }
 
-/* Does nothing if stopped: after a failed preroll there is no PAUSED to READY,
- * so every later transition calls it. */
 static void
 end_stream (GstStdBaseSink *self)
 {
@@ -514,8 +512,13 @@ gst_std_base_sink_change_state (GstElement *element, GstStateChange transition)
   const gboolean starting = transition == GST_STATE_CHANGE_READY_TO_PAUSED;
   GstStateChangeReturn result;
 
-  if (starting)
-    end_stream (self);
+  /* A failed preroll leaves the element in READY with its pad active, and no
+   * PAUSED to READY follows. Only that frees GstBaseSink's caps. */
+  if (priv->time_map &&
+      GST_STATE_TRANSITION_CURRENT (transition) == GST_STATE_READY)
+    GST_ELEMENT_GET_CLASS (element)->change_state (
+        element, GST_STATE_CHANGE_PAUSED_TO_READY);
+
   if ((starting || transition == GST_STATE_CHANGE_NULL_TO_READY) &&
       !open_device (self))
     return GST_STATE_CHANGE_FAILURE;
@@ -530,7 +533,7 @@ gst_std_base_sink_change_state (GstElement *element, GstStateChange transition)
 
   if (transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED) {
     gst_std_scheduler_interrupt (priv->scheduler, FALSE);
-  } else if (GST_STATE_TRANSITION_NEXT (transition) <= GST_STATE_READY ||
+  } else if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
       (starting && result == GST_STATE_CHANGE_FAILURE)) {
     end_stream (self);
   }

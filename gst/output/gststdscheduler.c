@@ -331,17 +331,21 @@ find_shown_at (const GstStdScheduler *self, const StdSchedule *schedule)
   return std_schedule_get_last_start (schedule) + period * 3 / 2;
 }
 
-/* Wakes the streaming thread. It learns of a failure only once the error has
- * been posted, so that this comes before upstream's "internal data stream
- * error". */
+/* Wakes the streaming thread. After a failure it learns nothing until the error
+ * has been posted, so that this comes before EOS, the end of preroll and
+ * upstream's "internal data stream error". */
 static void
 publish_progress (GstStdScheduler *self)
 {
   const StdSchedule *schedule = get_schedule (self);
+  const gboolean failed = gst_std_output_device_has_failed (self->device);
+
+  if (failed &&
+      gst_std_output_device_get_messages (self->device)->queue.length > 0)
+    return;
 
   g_mutex_lock (&self->lock);
-  self->failed = gst_std_output_device_has_failed (self->device) &&
-      gst_std_output_device_get_messages (self->device)->queue.length == 0;
+  self->failed = failed;
   self->running = schedule != NULL;
   self->started_at = self->shown_at = NEVER;
   if (self->frames.length == 0) {

@@ -311,6 +311,73 @@ GST_START_TEST (it_plays_again_after_ready)
 }
 GST_END_TEST;
 
+static GstBusSyncReply
+delay_errors (GstBus *bus, GstMessage *message, gpointer unused)
+{
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
+    sleep_frames (5);
+  return GST_BUS_PASS;
+}
+
+static GstBuffer *
+short_frame (void)
+{
+  return gst_buffer_new_allocate (NULL, 100, NULL);
+}
+
+/* A program that saw EOS or the end of preroll first would report success. */
+GST_START_TEST (a_failure_is_never_taken_for_the_end)
+{
+  sim_add (CARD);
+  g_autoptr (TestPipeline) pipeline =
+      test_pipeline_new ("appsrc name=src format=time caps=\"" TINY_PAL
+                         "\" ! " SINK "show-preroll-frame=%d",
+          __i__);
+
+  gst_bus_set_sync_handler (
+      GST_ELEMENT_BUS (pipeline->pipeline), delay_errors, NULL, NULL);
+  gst_element_set_state (pipeline->pipeline, GST_STATE_PLAYING);
+  push (pipeline, "src", short_frame ());
+  gst_app_src_end_of_stream (GST_APP_SRC (test_pipeline_get (pipeline, "src")));
+
+  test_pipeline_expect_error (pipeline, "100 bytes", NULL);
+  ck_assert_ptr_eq (test_pipeline_find (pipeline,
+                        GST_MESSAGE_ERROR | GST_MESSAGE_EOS |
+                            (__i__ ? GST_MESSAGE_ASYNC_DONE : 0),
+                        NULL, 0),
+      test_pipeline_find (pipeline, GST_MESSAGE_ERROR, "100 bytes", 0));
+}
+GST_END_TEST;
+
+/* The sink stays in READY, so it goes to the next state with no change from
+ * PAUSED to READY. The leak tracer sees what that would leave behind. */
+GST_START_TEST (a_failed_preroll_is_undone)
+{
+  static const GstState states[] = { GST_STATE_NULL, GST_STATE_READY,
+    GST_STATE_PAUSED };
+  SimCard *card = sim_add (CARD);
+  g_autoptr (GstElement) sink = gst_element_factory_make ("videosink", NULL);
+  g_autoptr (GstPad) upstream = gst_pad_new ("src", GST_PAD_SRC);
+  g_autoptr (GstCaps) caps = gst_caps_from_string (TINY_PAL);
+  GstPad *pad = GST_BASE_SINK_PAD (sink);
+
+  ck_assert_int_eq (gst_pad_link (upstream, pad), GST_PAD_LINK_OK);
+  gst_element_set_state (sink, GST_STATE_PAUSED);
+  gst_pad_set_active (upstream, TRUE);
+  gst_check_setup_events_with_stream_id (
+      upstream, sink, caps, GST_FORMAT_TIME, "test");
+  ck_assert_int_eq (gst_pad_push (upstream, short_frame ()), GST_FLOW_ERROR);
+  ck_assert_int_eq (GST_STATE (sink), GST_STATE_READY);
+
+  ck_assert_int_ne (
+      gst_element_set_state (sink, states[__i__]), GST_STATE_CHANGE_FAILURE);
+  ck_assert_int_eq (gst_pad_is_active (pad), states[__i__] == GST_STATE_PAUSED);
+  fail_if (gst_pad_has_current_caps (pad));
+  ck_assert_uint_eq (sim_state (card).streams[SIM_VIDEO].buffers, 0);
+  gst_element_set_state (sink, GST_STATE_NULL);
+}
+GST_END_TEST;
+
 void
 add_state_tests (TCase *tests)
 {
@@ -330,4 +397,6 @@ add_state_tests (TCase *tests)
   tcase_add_test (tests, equivalent_caps_cause_no_restart);
   tcase_add_loop_test (
       tests, it_plays_again_after_ready, 0, G_N_ELEMENTS (drivers));
+  tcase_add_loop_test (tests, a_failure_is_never_taken_for_the_end, 0, 2);
+  tcase_add_loop_test (tests, a_failed_preroll_is_undone, 0, 3);
 }
