@@ -9,7 +9,6 @@
 #include <unistd.h>
 
 #define SYNC_INTERVAL G_TIME_SPAN_SECOND
-#define FAT_MAX_FILE_SIZE G_GUINT64_CONSTANT (0xffffffff)
 
 struct RecordFile {
   RecordDisk *disk;
@@ -32,6 +31,7 @@ typedef struct {
 struct RecordDisk {
   char *name;
   int folder; /* may be -1 */
+  gboolean is_fat;
   gsize max_queued;
   GPtrArray *files;
   guint64 size;
@@ -47,7 +47,6 @@ struct RecordDisk {
 
   /* The disk thread's. */
   GPtrArray *unsynced;
-  guint64 written;
 };
 
 static void
@@ -105,7 +104,6 @@ perform (RecordDisk *self, const Write *write)
     replace_start (write);
   else
     write_all (file, write->offset, write->data, write->size);
-  self->written += write->size;
   if (!file->needs_sync)
     g_ptr_array_add (self->unsynced, file);
   file->needs_sync = TRUE;
@@ -135,15 +133,10 @@ static guint64
 measure_space (const RecordDisk *self)
 {
   struct statfs status;
-  guint64 space;
 
   if (fstatfs (self->folder, &status) < 0 || status.f_blocks == 0)
     return RECORD_DISK_SPACE_UNKNOWN;
-  space = (guint64) status.f_bavail * status.f_bsize;
-  if (status.f_type == MSDOS_SUPER_MAGIC)
-    return MIN (
-        space, FAT_MAX_FILE_SIZE - MIN (self->written, FAT_MAX_FILE_SIZE));
-  return space;
+  return (guint64) status.f_bavail * status.f_bsize;
 }
 
 static gpointer
@@ -187,9 +180,12 @@ record_disk_new (const char *name, gsize max_queued)
 {
   RecordDisk *self = g_new0 (RecordDisk, 1);
   g_autofree char *folder = g_path_get_dirname (name);
+  struct statfs status;
 
   self->name = g_strdup (name);
   self->folder = open (folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  self->is_fat = fstatfs (self->folder, &status) == 0 &&
+      status.f_type == MSDOS_SUPER_MAGIC;
   self->max_queued = max_queued;
   self->files = g_ptr_array_new ();
   self->unsynced = g_ptr_array_new ();
@@ -274,6 +270,12 @@ record_disk_get_space (RecordDisk *self)
     space -= MIN (space, self->queued);
   g_mutex_unlock (&self->lock);
   return space;
+}
+
+gboolean
+record_disk_is_fat (const RecordDisk *self)
+{
+  return self->is_fat;
 }
 
 gboolean

@@ -31,6 +31,8 @@ guint64 record_disk_get_size (const RecordDisk *self);
 /* The bytes that will be free once those are written. */
 guint64 record_disk_get_space (RecordDisk *self);
 
+gboolean record_disk_is_fat (const RecordDisk *self);
+
 /* Returns FALSE once a write has failed. That file takes no more writes. */
 gboolean record_disk_check (RecordDisk *self, GError **error);
 

@@ -14,6 +14,11 @@
 #define RESERVED_BYTES (2 << 20)
 #define INDEX_ENTRY_SIZE 48
 
+/* All of a recording's files count against it, which errs on the safe side. */
+#define FAT_MAX_FILE_SIZE G_GUINT64_CONSTANT (0xffffffff)
+#define FAT_LIMIT "The disk has FAT32, which takes no file over 4 GiB"
+#define FAT_ADVICE "Record onto a disk with ext4, exFAT or NTFS."
+
 static const GstClockTime warning_times[] = {
   3600 * GST_SECOND,
   600 * GST_SECOND,
@@ -21,7 +26,8 @@ static const GstClockTime warning_times[] = {
 };
 
 static void
-warn (RecordSpace *self, guint64 frame, GstClockTime left)
+warn (
+    RecordSpace *self, guint64 frame, GstClockTime left, gboolean at_fat_limit)
 {
   const guint given = self->warnings;
 
@@ -30,7 +36,9 @@ warn (RecordSpace *self, guint64 frame, GstClockTime left)
     self->warnings++;
   if (self->warnings > given) {
     record_journal_warn (self->journal, frame,
-        "The disk is filling: it has room for %s more. Free some space.",
+        at_fat_limit
+            ? FAT_LIMIT ": it has room for %s more. " FAT_ADVICE
+            : "The disk is filling: it has room for %s more. Free some space.",
         record_text_seconds (left).text);
   }
 }
@@ -40,7 +48,11 @@ record_space_check (
     RecordSpace *self, guint64 frames, GstClockTime *left, GError **error)
 {
   const guint64 size = record_disk_get_size (self->journal->disk);
-  const guint64 space = record_disk_get_space (self->journal->disk);
+  const guint64 free_space = record_disk_get_space (self->journal->disk);
+  const guint64 fat_space = FAT_MAX_FILE_SIZE - MIN (size, FAT_MAX_FILE_SIZE);
+  const gboolean at_fat_limit =
+      record_disk_is_fat (self->journal->disk) && fat_space < free_space;
+  const guint64 space = at_fat_limit ? fat_space : free_space;
   const double period = record_journal_time (self->journal, 1);
   const double added = size - self->size;
   double usable;
@@ -60,12 +72,13 @@ record_space_check (
       self->bytes_per_frame * RESERVED_TIME / period;
   if (usable <= 0) {
     g_set_error (error, G_FILE_ERROR, G_FILE_ERROR_NOSPC,
-        "The disk is full, or takes no larger file. The recording ends here, "
-        "and its files are complete.");
+        "%s. The recording ends here, and its files are complete. %s",
+        at_fat_limit ? FAT_LIMIT : "The disk is full",
+        at_fat_limit ? FAT_ADVICE : "Free some space to record the rest.");
     return FALSE;
   }
   *left = MIN (usable / MAX (self->bytes_per_frame, 1) * period,
       (double) MAX_SHOWN_TIME);
-  warn (self, frames - 1, *left);
+  warn (self, frames - 1, *left, at_fat_limit);
   return TRUE;
 }

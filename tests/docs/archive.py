@@ -74,6 +74,7 @@ def check_archive(name="tape", **video_fields):
     with tempfile.TemporaryDirectory() as home:  # It locks a database there.
         assert run("env", f"HOME={home}", "mediaconch", movie).startswith("pass!")
     if sound:
-        assert decode(movie, "-vn", "-f", "md5").decode() == f"MD5={fact('sound MD5', name)}\n"
+        digest = decode(movie, "-vn", "-c:a", "copy", "-f", "md5").decode()
+        assert digest == f"MD5={fact('sound MD5', name)}\n"
     assert Path(f"{name}.html").read_text().endswith("</html>\n")
     return recording["streams"]

@@ -98,8 +98,8 @@ alsa_src_read (
     GstAudioSrc *src, gpointer data, guint length, GstClockTime *timestamp)
 {
   AlsaSrc *self = ALSA_SRC (src);
-  const guint count = length / sizeof (guint32);
-  guint32 *frames = data;
+  const gsize bpf = GST_AUDIO_BASE_SRC (src)->ringbuffer->spec.info.bpf;
+  const guint count = length / bpf;
   gint64 due;
 
   if (has_fault (ALSA_FAULT_UNPLUGGED)) {
@@ -116,8 +116,10 @@ alsa_src_read (
   due = alsa_sample_time (self->next + count) +
       g_random_double () * wire.card.jitter;
   g_usleep (MAX (due - sim_now (), 0) / GST_USECOND + 1);
-  for (guint i = 0; i < count; i++)
-    frames[i] = self->next++;
+  memset (data, 0, length);
+  for (guint i = 0; i < count; i++, self->next++)
+    memcpy (
+        (guint8 *) data + i * bpf, &self->next, MIN (bpf, sizeof self->next));
   return length;
 }
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A stand-in for alsasrc with one device, "card", that fails as the stock
- * element does. Each frame of S16 stereo is its own number on the wire, as a
- * 32-bit word. */
+ * element does. Each frame begins with its own number on the wire, as a 32-bit
+ * word. */
 #pragma once
 
 #include <gst/gst.h>

@@ -4,6 +4,7 @@
  * are in seconds from then, and sizes in bytes.
  *   RIG_DISK_PAUSE  the size of a file at which the disk pauses for 10 s
  *   RIG_DISK_SIZE   the space that the disk claims to have
+ *   RIG_DISK_FAT    1 if it claims to have FAT32
  *   RIG_MEMORY      the memory that the machine claims to have
  *   RIG_SOUND_CAPS  the sound device's, instead of 48 kHz stereo
  *   RIG_SOUND_PPM   how fast the sound device runs
@@ -12,6 +13,7 @@
  *   RIG_POWER_CUT   when it dies, and the largest file loses what is unsynced
  */
 #include <dlfcn.h>
+#include <linux/magic.h>
 #include <signal.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
@@ -96,7 +98,10 @@ fstatfs64 (int fd, struct statfs64 *status)
 {
   const gint64 size = setting ("RIG_DISK_SIZE") ?: 1e12;
 
-  *status = (struct statfs64){ .f_bsize = 1024,
+  *status = (struct statfs64){ .f_type = setting ("RIG_DISK_FAT") > 0
+        ? MSDOS_SUPER_MAGIC
+        : EXT4_SUPER_MAGIC,
+    .f_bsize = 1024,
     .f_blocks = size / 1024,
     .f_bavail = MAX (size - written, 0) / 1024 };
   return 0;
