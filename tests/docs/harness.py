@@ -25,7 +25,8 @@ NO_LEAK_CHECK = "LSAN_OPTIONS=detect_leaks=0"
 def simulated(cards):
     """The prefix of a command that is to see these cards."""
     return [
-        "env",
+        # A test run under nohup would pass on an ignored SIGHUP.
+        "env", "--default-signal",
         f"LD_LIBRARY_PATH={BUILD}/tests/sim",
         f"LD_PRELOAD={PRELOAD}",
         f"V4L2STD_SIM={cards}",
