@@ -103,7 +103,7 @@ std_audio_set_unmuted (
     return TRUE;
 
   /* A driver sees a control only when its value changes. */
-  if (!undo->changed && !muted && std_driver_of (node)->hides_mute &&
+  if (!undo->changed && !muted && node->driver->hides_mute &&
       !(std_control_set (node, &control, 1, error) &&
           std_control_set (node, &control, 0, error)))
     return FALSE;

@@ -168,7 +168,7 @@ claim (StdNode *found, const char *path, GError **error)
   g_autoptr (GPtrArray) nodes = NULL;
   StdNode *node;
 
-  if (!std_driver_of (found)->open_disturbs)
+  if (!found->driver->open_disturbs)
     return std_node_ref (found);
   if (!(node = std_node_open (path ? path : found->path, error)))
     return NULL;

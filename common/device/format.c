@@ -123,7 +123,7 @@ exchange (
 static gboolean
 fail (const StdNode *node, int code, const char *action, GError **error)
 {
-  if (code != EFAULT || !std_driver_of (node)->format_needs_signal)
+  if (code != EFAULT || !node->driver->format_needs_signal)
     return std_node_fail (node, code, action, error);
   g_set_error (error, STD_ERROR, STD_ERROR_NO_SIGNAL,
       "Cannot %s on %s (%s) while its input has no signal. Check \"input\", "

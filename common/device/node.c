@@ -166,6 +166,7 @@ identify (StdNode *node, GError **error)
   std_copy_name (node->identity.card, answer.card, sizeof answer.card);
   std_copy_name (
       node->identity.bus_info, answer.bus_info, sizeof answer.bus_info);
+  node->driver = std_driver_find (node->identity.driver, node->identity.card);
   node->version = answer.version;
   node->card_caps = answer.capabilities;
   node->caps = answer.capabilities & V4L2_CAP_DEVICE_CAPS ? answer.device_caps
@@ -215,7 +216,7 @@ std_node_open_shared (const char *path, GError **error)
   StdNode *node = find_shared (path);
 
   if (!node && (node = std_node_open (path, error)) &&
-      std_driver_of (node)->open_disturbs) {
+      node->driver->open_disturbs) {
     node->shared = TRUE;
     G_LOCK (shared_nodes);
     shared_nodes = g_slist_prepend (shared_nodes, node);
@@ -292,7 +293,7 @@ std_node_plays (const StdNode *node, StdRole role)
       V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE | V4L2_CAP_TOUCH;
 
   return (node->caps & roles[role].caps) &&
-      (!(node->caps & other_kinds) || std_driver_of (node)->loopback);
+      (!(node->caps & other_kinds) || node->driver->loopback);
 }
 
 int

@@ -34,6 +34,7 @@ typedef struct {
   char *path;
   int fd; /* non-blocking */
   StdIdentity identity;
+  const StdDriver *driver;
   guint32 version;
   guint32 card_caps; /* V4L2_CAP_* of the whole card */
   guint32 caps; /* V4L2_CAP_* of this node */
@@ -104,9 +105,3 @@ int std_fd_ioctl (int fd, unsigned long request, void *argument);
 
 /* Copies a driver's name, which may be unterminated or not UTF-8. */
 void std_copy_name (char name[STD_NAME_SIZE], const guint8 *raw, gsize size);
-
-static inline const StdDriver *
-std_driver_of (const StdNode *node)
-{
-  return std_driver_find (node->identity.driver, node->identity.card);
-}

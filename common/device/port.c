@@ -51,7 +51,7 @@ enumerate (const StdNode *node, StdRole role, guint index, StdPort *port)
     port->standards = input.std;
     port->kind = signal_kind (input.std, input.capabilities);
     port->has_signal =
-        !(input.status & NO_PICTURE & ~std_driver_of (node)->false_status);
+        !(input.status & NO_PICTURE & ~node->driver->false_status);
     if (input.type == V4L2_INPUT_TYPE_TUNER)
       port->tuner = (gint) (input.tuner & G_MAXINT);
   }
@@ -67,8 +67,8 @@ add_unlisted_standards (const StdNode *node, StdRole role, StdPort *port)
   StdPort other;
 
   if (port->kind != STD_SIGNAL_FREE || std_role_is_output (role) ||
-      std_driver_of (node)->loopback ||
-      std_node_ioctl (node, VIDIOC_G_STD, &id) != 0 || id == 0)
+      node->driver->loopback || std_node_ioctl (node, VIDIOC_G_STD, &id) != 0 ||
+      id == 0)
     return;
   for (guint i = 0;
        i < STD_ENUM_LIMIT && enumerate (node, role, i, &other) == 0; i++) {
@@ -87,7 +87,7 @@ query_signal (const StdNode *node, StdRole role, StdPort *port)
   int code;
 
   if (port->kind != STD_SIGNAL_ANALOG || std_role_is_output (role) ||
-      std_driver_of (node)->signal != STD_DRIVER_SIGNAL_QUERYSTD)
+      node->driver->signal != STD_DRIVER_SIGNAL_QUERYSTD)
     return 0;
   code = std_node_ioctl (node, VIDIOC_QUERYSTD, &detected);
   if (code == 0 && detected == V4L2_STD_UNKNOWN)

@@ -121,7 +121,7 @@ widen (const StdNode *node, v4l2_std_id detected, v4l2_std_id current)
   const v4l2_std_id also_pal =
       V4L2_STD_PAL_M | V4L2_STD_PAL_N | V4L2_STD_PAL_Nc | V4L2_STD_PAL_60;
 
-  if (std_driver_of (node)->detects_colour_only &&
+  if (node->driver->detects_colour_only &&
       ((detected == V4L2_STD_PAL && current & also_pal) ||
           (detected == V4L2_STD_NTSC && current & V4L2_STD_NTSC_443)))
     return current;

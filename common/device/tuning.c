@@ -28,7 +28,7 @@ std_tuning_read (
     return FALSE;
 
   if (!std_role_is_output (role)) {
-    const StdDriver *driver = std_driver_of (node);
+    const StdDriver *driver = node->driver;
 
     apply_field_order (driver, &fresh.standard);
     for (guint i = 0; i < fresh.offered->len; i++)
@@ -49,7 +49,7 @@ std_tuning_state (StdTuning *tuning, const StdNode *node, v4l2_std_id id)
   tuning->port.stated = id;
   std_standard_get (
       node, &tuning->port, tuning->offered, &tuning->standard, NULL);
-  apply_field_order (std_driver_of (node), &tuning->standard);
+  apply_field_order (node->driver, &tuning->standard);
 }
 
 void

@@ -112,7 +112,7 @@ std_vbi_sliced_format (const StdNode *node, StdRole role, StdVbiFormatCall call,
 static gboolean
 default_lines (const StdNode *node, guint extra, struct v4l2_vbi_format *format)
 {
-  const guint count = std_driver_of (node)->vbi_default_lines;
+  const guint count = node->driver->vbi_default_lines;
   /* The driver moves a start of 1 to its first line. */
   struct v4l2_vbi_format first = { .start = { 1, 1 }, .count = { 1, 1 } };
 
@@ -163,7 +163,7 @@ std_vbi_check_video_width (
   StdFormat format;
   guint32 width;
 
-  if (!std_driver_of (node)->vbi_follows_width ||
+  if (!node->driver->vbi_follows_width ||
       !exchange_raw (
           node, STD_ROLE_VBI_CAPTURE, STD_VBI_FORMAT_GET, &vbi, NULL) ||
       !(video = std_discover_again (&node->identity, node->path, role)) ||

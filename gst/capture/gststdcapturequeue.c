@@ -412,7 +412,7 @@ gboolean
 gst_std_capture_queue_is_low (GstStdCaptureQueue *self)
 {
   return self->queue &&
-      (std_driver_of (self->node)->loopback || n_queued (self) < self->reserve);
+      (self->node->driver->loopback || n_queued (self) < self->reserve);
 }
 
 gboolean

@@ -149,7 +149,7 @@ gst_std_src_negotiation_new (GstStdBaseSrc *src, const GstStdStreamFuncs *funcs,
   GstStdCaptureQueueSpec spec;
 
   *self = (GstStdSrcNegotiation){ src, funcs, device, standard, timestamper,
-    stats, binding, std_driver_of (node), funcs->get_policy (src) };
+    stats, binding, node->driver, funcs->get_policy (src) };
   set_period (self, std_standard_period (&tuning.standard));
   spec = complete_spec (self);
   update_latency (self, gst_std_capture_queue_plan_depth (&spec, 0));

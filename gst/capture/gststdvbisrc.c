@@ -92,7 +92,7 @@ gst_std_vbi_src_set_format (GstStdBaseSrc *base, const StdNode *node,
   *stream = (GstStdStream){ format.caps,
     { std_vbi_buffer_type (ROLE, sliced), layout.shape, layout,
         .variable = sliced,
-        .counted = !sliced && std_driver_of (node)->vbi_read_counter },
+        .counted = !sliced && node->driver->vbi_read_counter },
     { .fps_n = tuning->standard.rate.n,
         .fps_d = tuning->standard.rate.d,
         .steady = TRUE } };

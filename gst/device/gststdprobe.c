@@ -19,12 +19,12 @@ can_stream (const StdNode *node, const GstStdPixelFormat *pixel,
       !std_format_try (node, STD_ROLE_VIDEO_CAPTURE, &format, NULL) ||
       format.shape.n_planes == 0 || format.width == 0 || format.height == 0)
     return TRUE;
-  if (standard->interlaced && std_driver_of (node)->weaves_16_bits_only &&
+  if (standard->interlaced && node->driver->weaves_16_bits_only &&
       format.strides[0] != 2 * format.width)
     return FALSE;
   /* A loopback answers with its producer's format, which may change. */
   return format.fourcc == pixel->fourcc ? gst_std_picture_fits (pixel, &format)
-                                        : std_driver_of (node)->loopback;
+                                        : node->driver->loopback;
 }
 
 GPtrArray *

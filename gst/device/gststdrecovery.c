@@ -286,7 +286,7 @@ read_status (GstStdRecovery *self, gint64 now)
     return;
   }
   if (!port.has_signal &&
-      std_driver_of (self->node)->signal == STD_DRIVER_SIGNAL_QUERYSTD)
+      self->node->driver->signal == STD_DRIVER_SIGNAL_QUERYSTD)
     std_watchdog_unlocked (&self->watchdog, now, &video->watchdog);
   else
     std_watchdog_status (&self->watchdog, now, port.has_signal);

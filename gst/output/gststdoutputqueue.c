@@ -189,7 +189,7 @@ gst_std_output_queue_new (StdNode *node, const GstStdOutputFormat *format,
   self->format = *format;
   self->spec = *spec;
   self->n_parts = std_cadence_is_alternate (&format->cadence) ? 2 : 1;
-  self->loopback = std_driver_of (node)->loopback;
+  self->loopback = node->driver->loopback;
 
   if (!gst_std_io_modes_probe (node, format->type, &self->modes, error) ||
       !(spec->mode == GST_STD_IO_AUTO ? open_best_mode (self, error)

@@ -119,7 +119,7 @@ std_media_open (const StdNode *node)
   self = g_new (StdMedia, 1);
   *self = (StdMedia){ .fd = node->fd,
     .type = std_format_buffer_type (node, STD_ROLE_VIDEO_CAPTURE),
-    .weaves = std_driver_of (node)->weaves_fields,
+    .weaves = node->driver->weaves_fields,
     .controller = controller };
   g_mutex_init (&self->lock);
   choose_input (self, -1);
