@@ -9,6 +9,7 @@ support_dep = declare_dependency(
 glib_locks_lib = shared_module('glib-locks', 'glib-locks.c',
   include_directories: root_inc,
   dependencies: [glib_dep, dependency('dl')],
+  override_options: ['b_sanitize=none'],
   build_by_default: get_option('b_sanitize').contains('thread'))
 if get_option('b_sanitize').contains('thread')
   element_test_env += {'LD_PRELOAD': glib_locks_lib.full_path()}

@@ -348,7 +348,7 @@ GST_START_TEST (ffmpeg_gets_the_text_back_from_h264)
   test = test_pipeline_launch (
       "%s ! videoconvert ! video/x-raw,format=I420 ! vbicombiner "
       "read-picture=true caption-type=cea708-raw ! x264enc "
-      "speed-preset=ultrafast ! mpegtsmux ! filesink location=out",
+      "speed-preset=ultrafast threads=1 ! mpegtsmux ! filesink location=out",
       source);
   test_pipeline_wait_eos (test, TEST_TIMEOUT);
   text = run ("ffmpeg -v error -data_field first -f lavfi -i "

@@ -11,7 +11,8 @@ record_test_env = element_test_env + {
 test('record-modules',
   executable('test-record-modules', 'modules.c', dependencies: record_dep),
   suite: 'elements', protocol: 'tap',
-  env: {'GST_REGISTRY_DISABLE': 'yes', 'GST_TRACERS': ''}, timeout: 120)
+  env: element_test_env + {'GST_REGISTRY_DISABLE': 'yes', 'GST_TRACERS': ''},
+  timeout: 120)
 
 # These start the command itself, which a cross build cannot.
 foreach part : meson.is_cross_build() ? [] : ['files', 'faults', 'use']
