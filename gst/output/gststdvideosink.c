@@ -334,7 +334,6 @@ submit_field (GstStdVideoSink *self, GstBuffer *buffer)
 static GstFlowReturn
 submit_bytes (GstStdVideoSink *self, GstBuffer *buffer)
 {
-
   const gsize size = gst_buffer_get_size (buffer);
   GstFlowReturn flow = GST_FLOW_OK;
   gsize most;
