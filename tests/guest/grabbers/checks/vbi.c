@@ -62,18 +62,21 @@ expect_paired (Rig *rig, const Frames *lines)
 }
 
 static Frames *
-capture_both (Rig *rig, const char *properties)
+capture_both (Rig *rig, const char *video_options, const char *vbi_options)
 {
   rig_launch (rig, "%s %s ! " SINK " vbisrc %s ! " VBI_SINK, rig_source (rig),
-      properties, properties);
+      video_options, vbi_options);
   return frames_watch (
       test_pipeline_get (rig->pipeline, "lines"), rig->grabber);
 }
 
+/* Each field's row is a digit away from an earlier one, which recovery=repeats
+ * must not put in its place. */
 GST_START_TEST (test_teletext_with_its_frames)
 {
   g_autoptr (Rig) rig = rig_new (PAL, NULL);
-  g_autoptr (Frames) lines = capture_both (rig, "");
+  g_autoptr (Frames) lines =
+      capture_both (rig, "", __i__ ? "recovery=repeats" : "");
 
   rig_wait_for_buffers (rig, 10);
 
@@ -93,7 +96,7 @@ GST_END_TEST;
 GST_START_TEST (test_both_nodes_by_read)
 {
   g_autoptr (Rig) rig = rig_new (PAL, NULL);
-  g_autoptr (Frames) lines = capture_both (rig, "io-mode=rw");
+  g_autoptr (Frames) lines = capture_both (rig, "io-mode=rw", "io-mode=rw");
 
   rig_wait_for_buffers (rig, 15);
   rig_finish (rig);
@@ -121,7 +124,7 @@ void
 add_vbi_tests (TCase *tests)
 {
   tcase_add_test (tests, test_captions_on_their_frames);
-  tcase_add_test (tests, test_teletext_with_its_frames);
+  tcase_add_loop_test (tests, test_teletext_with_its_frames, 0, 2);
   tcase_add_test (tests, test_both_nodes_by_read);
   if (g_str_equal (card->chip, "cx231xx"))
     tcase_add_test (tests, test_narrow_video_is_named);
