@@ -193,53 +193,49 @@ GST_START_TEST (random_trouble_does_no_lasting_harm)
   } setups[] = { { "keep-last", "mmap" }, { "mplane", "userptr" },
     { "fields=alternate", "dmabuf" }, { "orphans=no", "auto" },
     { "io=rw", "auto" }, { "keep-last,fields=alternate", "userptr" } };
-  const char *setting = g_getenv ("V4L2STD_SCHEDULES");
-  const guint seeds = setting ? g_ascii_strtoull (setting, NULL, 10) : 30;
+  const guint seed = __i__;
+  g_autoptr (GRand) rand = g_rand_new_with_seed (seed);
+  g_autofree char *sink = g_strdup_printf ("queue ! " SINK "io-mode=%s sync=%d "
+                                           "vbisink wss=4:3",
+      setups[seed % G_N_ELEMENTS (setups)].mode, seed % 5 != 0);
+  SimCard *card = sim_add (
+      CARD ",vbi=sliced,%s", setups[seed % G_N_ELEMENTS (setups)].card);
+  g_autoptr (TestPipeline) pipeline = launch (-1, TINY_PAL, sink);
 
-  for (guint seed = 0; seed < seeds; seed++) {
-    g_autoptr (GRand) rand = g_rand_new_with_seed (seed);
-    g_autofree char *sink =
-        g_strdup_printf ("queue ! " SINK "io-mode=%s sync=%d "
-                         "vbisink wss=4:3",
-            setups[seed % G_N_ELEMENTS (setups)].mode, seed % 5 != 0);
+  for (guint i = 0; i < 12; i++)
+    disturb (pipeline, card, rand);
+  gst_element_set_state (pipeline->pipeline, GST_STATE_PLAYING);
+  sleep_frames (100);
 
-    sim_reset ();
-    SimCard *card = sim_add (
-        CARD ",vbi=sliced,%s", setups[seed % G_N_ELEMENTS (setups)].card);
-    g_autoptr (TestPipeline) pipeline = launch (-1, TINY_PAL, sink);
+  const SimState before = sim_state (card);
+  const guint64 dropped = get_stat (pipeline, "dropped");
+  sleep_frames (20);
+  const SimState after = sim_state (card);
 
-    for (guint i = 0; i < 12; i++)
-      disturb (pipeline, card, rand);
-    gst_element_set_state (pipeline->pipeline, GST_STATE_PLAYING);
-    sleep_frames (100);
-
-    const SimState before = sim_state (card);
-    const guint64 dropped = get_stat (pipeline, "dropped");
-    sleep_frames (20);
-    const SimState after = sim_state (card);
-
-    fail_if (test_pipeline_count (pipeline, GST_MESSAGE_ERROR, NULL) > 0,
+  fail_if (test_pipeline_count (pipeline, GST_MESSAGE_ERROR, NULL) > 0,
+      "seed %u", seed);
+  for (SimStream stream = SIM_VIDEO; stream <= SIM_VBI; stream++)
+    fail_if (after.streams[stream].transferred <
+            before.streams[stream].transferred + 19,
         "seed %u", seed);
-    for (SimStream stream = SIM_VIDEO; stream <= SIM_VBI; stream++)
-      fail_if (after.streams[stream].transferred <
-              before.streams[stream].transferred + 19,
-          "seed %u", seed);
-    ck_assert_uint_eq (get_stat (pipeline, "dropped"), dropped);
-    ck_assert_uint_eq (
-        test_pipeline_count (pipeline, GST_MESSAGE_ELEMENT, "v4l2std-drop"),
-        dropped);
-    expect_prompt_stop (pipeline);
-  }
+  ck_assert_uint_eq (get_stat (pipeline, "dropped"), dropped);
+  ck_assert_uint_eq (
+      test_pipeline_count (pipeline, GST_MESSAGE_ELEMENT, "v4l2std-drop"),
+      dropped);
+  expect_prompt_stop (pipeline);
 }
 GST_END_TEST;
 
 void
 add_fault_tests (TCase *tests)
 {
+  const char *schedules = g_getenv ("V4L2STD_SCHEDULES");
+
   tcase_add_loop_test (tests, the_stream_comes_back, 0, G_N_ELEMENTS (faults));
   tcase_add_test (tests, a_replugged_card_is_set_up_again);
   tcase_add_test (tests, a_paused_picture_returns_with_the_card);
   tcase_add_loop_test (tests, a_card_that_stays_away_is_an_error, 0, 2);
   tcase_add_loop_test (tests, every_wait_can_be_interrupted, 0, 5);
-  tcase_add_test (tests, random_trouble_does_no_lasting_harm);
+  tcase_add_loop_test (tests, random_trouble_does_no_lasting_harm, 0,
+      schedules ? (gint) g_ascii_strtoll (schedules, NULL, 10) : 30);
 }
