@@ -516,8 +516,7 @@ gst_std_base_sink_change_state (GstElement *element, GstStateChange transition)
    * PAUSED to READY follows. Only that frees GstBaseSink's caps. */
   if (priv->time_map &&
       GST_STATE_TRANSITION_CURRENT (transition) == GST_STATE_READY)
-    GST_ELEMENT_GET_CLASS (element)->change_state (
-        element, GST_STATE_CHANGE_PAUSED_TO_READY);
+    gst_std_base_sink_change_state (element, GST_STATE_CHANGE_PAUSED_TO_READY);
 
   if ((starting || transition == GST_STATE_CHANGE_NULL_TO_READY) &&
       !open_device (self))
