@@ -18,9 +18,10 @@ record_levels_sample (
     const GstAudioInfo *info, const guint8 *data, gsize index, gint channel)
 {
   const gint width = info->bpf / info->channels;
+  const guint8 *end = data + index * info->bpf + (gsize) (channel + 1) * width;
 
-  return (gint16) GST_READ_UINT16_LE (
-      data + index * info->bpf + (channel + 1) * width - 2);
+  /* By bytes, since a 24-bit sample is not aligned. */
+  return (gint16) (end[-1] << 8 | end[-2]);
 }
 
 /* @n counts the samples of one channel. */
