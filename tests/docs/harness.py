@@ -25,7 +25,7 @@ NO_LEAK_CHECK = "LSAN_OPTIONS=detect_leaks=0"
 def simulated(cards):
     """The prefix of a command that is to see these cards."""
     return [
-        # A test run under nohup would pass on an ignored SIGHUP.
+        # Under nohup the command would otherwise inherit an ignored SIGHUP.
         "env", "--default-signal",
         f"LD_LIBRARY_PATH={BUILD}/tests/sim",
         f"LD_PRELOAD={PRELOAD}",
